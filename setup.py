@@ -1,0 +1,54 @@
+"""Builds the compiled modules. MAXENT_SANITIZE=1 adds bounds checks, ASan and UBSan."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+PACKAGE = "spacy_maxent_parser"
+CHECKED = os.environ.get("MAXENT_SANITIZE") == "1"
+
+if sys.platform == "win32":
+    compile_args, link_args = ["/O2"], []
+elif CHECKED:
+    link_args = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
+    compile_args = ["-O1", "-g", *link_args]
+else:
+    compile_args, link_args = ["-O2", "-g0", "-fno-math-errno", "-fno-trapping-math"], []
+
+extensions = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [source.as_posix()],
+        include_dirs=[source.parent.as_posix(), f"{PACKAGE}/maxent"],
+        depends=[header.as_posix() for header in source.parent.glob("*.h")],
+        extra_compile_args=compile_args,
+        extra_link_args=link_args,
+    )
+    for source in sorted(Path(PACKAGE).rglob("*.pyx"))
+]
+
+setup(
+    packages=[*find_packages(include=[f"{PACKAGE}*"]), f"{PACKAGE}.configs"],
+    package_dir={f"{PACKAGE}.configs": "configs"},
+    package_data={
+        "": ["*.pyi", "py.typed"],
+        PACKAGE: ["models/en/*"],
+        f"{PACKAGE}.configs": ["*"],
+    },
+    include_package_data=False,
+    options={"build_ext": {"parallel": os.cpu_count()}},
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/checked" if CHECKED else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+        },
+    ),
+)

@@ -1,0 +1,1 @@
+"""The generative models of Collins and Charniak."""

@@ -1,0 +1,1 @@
+"""Predicate tables, scoring kernels and optimisers. Knows nothing of parsing."""

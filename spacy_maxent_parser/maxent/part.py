@@ -1,0 +1,93 @@
+"""The file format of a model's parts: JSON and arrays, with a version and a checksum.
+
+    magic (8 bytes) | version (u32) | CRC-32 of all that follows (u32) | header length (u32)
+    header: JSON with `meta` and each array's name, type, shape and stored length
+    the arrays, each deflated
+
+All numbers are little-endian. Reading runs no code.
+"""
+
+import json
+import math
+import struct
+import zlib
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+VERSION = 1
+_MAGIC = b"MAXENTP\n"
+_PREFIX = struct.Struct("<8sII")
+_TYPES = {"|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f2", "<f4", "<f8"}
+_MAX_DEFLATE_RATIO = 1040
+
+
+@dataclass
+class Part:
+    """What one file of a model holds."""
+
+    meta: dict[str, Any] = field(default_factory=dict)
+    arrays: dict[str, NDArray[Any]] = field(default_factory=dict)
+
+    def array(self, name: str, dtype: DTypeLike, *shape: int | None) -> NDArray[Any]:
+        """The named array, checked against a type and a shape in which None is any length."""
+        found = self.arrays.get(name)
+        if found is None:
+            raise ValueError(f"the array {name!r} is missing")
+        fits = found.ndim == len(shape) and all(
+            wanted in (None, length) for wanted, length in zip(shape, found.shape)
+        )
+        if found.dtype != dtype or not fits:
+            raise ValueError(
+                f"the array {name!r} is {found.dtype} {found.shape}, not {np.dtype(dtype)} {shape}"
+            )
+        if found.dtype.kind == "f" and not np.isfinite(found).all():
+            raise ValueError(f"the array {name!r} holds numbers that are not finite")
+        return found
+
+    def to_bytes(self) -> bytes:
+        blobs = [zlib.compress(array.tobytes(), 4) for array in self.arrays.values()]
+        index = [
+            [name, array.dtype.str, array.shape, len(blob)]
+            for (name, array), blob in zip(self.arrays.items(), blobs)
+        ]
+        header = json.dumps({"meta": self.meta, "arrays": index}).encode()
+        body = b"".join([struct.pack("<I", len(header)), header, *blobs])
+        return _PREFIX.pack(_MAGIC, VERSION, zlib.crc32(body)) + body
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Part":
+        """Raises ValueError with the cause; the caller adds the file's name."""
+        if len(data) < _PREFIX.size + 4 or not data.startswith(_MAGIC):
+            raise ValueError("it is not a part of a maxent parser model, or it is cut short")
+        _, version, checksum = _PREFIX.unpack_from(data)
+        if version != VERSION:
+            raise ValueError(
+                f"it has format version {version}, and this release reads version {VERSION}. "
+                "Upgrade spacy-maxent-parser"
+            )
+        body = memoryview(data)[_PREFIX.size :]
+        if zlib.crc32(body) != checksum:
+            raise ValueError("its checksum does not match, so it was cut short or altered")
+        try:
+            return cls._from_body(body)
+        except (ValueError, TypeError, LookupError, RecursionError, zlib.error) as error:
+            raise ValueError(f"its contents are malformed ({error})") from None
+
+    @classmethod
+    def _from_body(cls, body: memoryview) -> "Part":
+        position = 4 + struct.unpack_from("<I", body)[0]
+        header = json.loads(bytes(body[4:position]))
+        part = cls(dict(header["meta"]))
+        for name, dtype, shape, length in header["arrays"]:
+            if dtype not in _TYPES or not all(type(n) is int and n >= 0 for n in (*shape, length)):
+                raise ValueError(f"{name!r} has a bad type or shape")
+            size = math.prod(shape) * np.dtype(dtype).itemsize
+            if size > len(body) * _MAX_DEFLATE_RATIO:
+                raise ValueError(f"{name!r} claims more data than the file can hold")
+            raw = zlib.decompressobj().decompress(body[position : position + length], size + 1)
+            part.arrays[name] = np.frombuffer(raw, dtype).reshape(shape)
+            position += length
+        return part

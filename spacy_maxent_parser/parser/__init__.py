@@ -1,0 +1,1 @@
+"""Ratnaparkhi's parser: TAG, CHUNK, BUILD and CHECK under a beam."""

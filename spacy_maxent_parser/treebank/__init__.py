@@ -1,0 +1,1 @@
+"""Plain trees: reading, writing, cleaning, head rules and PARSEVAL."""
