@@ -1,0 +1,194 @@
+"""Finding and decoding the parsed sentences of a Doc.
+
+What is decoded is cached for as long as the Doc lives. Nothing in the cache may refer to the Doc,
+or it would never be freed.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary, WeakValueDictionary
+
+from spacy.tokens import Doc
+
+from ..treebank.heads import HeadRules
+from ..treebank.skeleton import from_skeleton
+from .errors import NotParsedError
+from .storage import (
+    Record,
+    StoredParse,
+    damaged,
+    orths_of,
+    read_records,
+    stale,
+    stored_at,
+    stored_values,
+)
+
+if TYPE_CHECKING:
+    from .tree import Tree
+
+# A look-up in a Doc of unchanged length compares this many tokens on each side. That is all of an
+# ordinary sentence, and keeps a loop over the tokens of an endless one linear.
+_REACH = 200
+
+
+class Layout:
+    """One parse as columns, with a row for each node in preorder. Extents count words."""
+
+    def __init__(self, parse: StoredParse, words: list[str]) -> None:
+        root = from_skeleton(parse.skeleton, words)
+        nodes = list(root.preorder())
+        if any(node.children and node.head < 0 for node in nodes):
+            HeadRules.collins().mark(root)
+        rows = {node: row for row, node in enumerate(nodes)}
+        self.labels = [node.label for node in nodes]
+        self.children = [[rows[child] for child in node.children] for node in nodes]
+        self.leaves = [row for row, node in enumerate(nodes) if node.is_leaf]
+        self.parents = [-1] * len(nodes)
+        self.starts, self.ends, self.heads = [0] * len(nodes), [0] * len(nodes), [0] * len(nodes)
+        for word, row in enumerate(self.leaves):
+            self.starts[row], self.ends[row], self.heads[row] = word, word + 1, word
+        phrases = [row for row, children in enumerate(self.children) if children]
+        for row in reversed(phrases):
+            children = self.children[row]
+            self.starts[row], self.ends[row] = self.starts[children[0]], self.ends[children[-1]]
+            self.heads[row] = self.heads[children[nodes[row].head]]
+            for child in children:
+                self.parents[child] = row
+        self.highest = {(self.starts[r], self.ends[r]): r for r in reversed(range(len(nodes)))}
+        self.confidences = dict(zip(phrases, parse.confidences, strict=bool(parse.confidences)))
+        self.complements = None if parse.complements is None else frozenset(parse.complements)
+        self.traces = parse.traces or ()
+        for parent, place, filler in self.traces:
+            count = len(self.children[parent]) if 0 <= parent < len(nodes) else 0
+            if not (count and 0 <= place <= count and -1 <= filler < len(nodes)):
+                raise ValueError("a trace lies outside the tree")
+        self.trees: WeakValueDictionary[int, Tree] = WeakValueDictionary()
+
+    def rows_under(self, row: int) -> range:
+        """The node and all below it."""
+        return range(row, self.leaves[self.ends[row] - 1] + 1)
+
+
+class Sentence:
+    """A parsed sentence. `places` holds the index of each word among its tokens."""
+
+    def __init__(self, doc: Doc, record: Record) -> None:
+        texts = [token.text for token in doc[record.start : record.end]]
+        self.record = record
+        self.doc_length = len(doc)
+        self.places = [place for place, text in enumerate(texts) if not text.isspace()]
+        self.words = [texts[place] for place in self.places]
+        self.parses = record.parses()
+        self._layouts: dict[int, Layout] = {}
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_layouts": {}}
+
+    def layout(self, rank: int) -> Layout:
+        if rank not in self._layouts:
+            try:
+                self._layouts[rank] = Layout(self.parses[rank], self.words)
+            except ValueError as error:
+                raise damaged(self.record.first_char) from error
+        return self._layouts[rank]
+
+    def words_between(self, start: int, end: int) -> tuple[int, int]:
+        """The extent in words of the Doc's tokens `start:end`."""
+        first = self.record.start
+        return bisect_left(self.places, start - first), bisect_left(self.places, end - first)
+
+    def token_index(self, doc: Doc, word: int) -> int:
+        """Where a word is now: merging tokens in an earlier sentence moves it."""
+        record = self.record
+        index = record.start + self.places[word]
+        if len(doc) == self.doc_length and doc[index].text == self.words[word]:
+            return index
+        start = bisect_left(range(len(doc)), record.first_char, key=lambda i: doc[i].idx)
+        end = start + record.end - record.start
+        if orths_of(doc[start:end]) != record.orths:
+            raise stale(record.first_char)
+        self.record, self.doc_length = record._replace(start=start, end=end), len(doc)
+        return start + self.places[word]
+
+
+class _Index:
+    """The records of a Doc as it was at one moment."""
+
+    def __init__(self, doc: Doc) -> None:
+        self.orths, self.values = orths_of(doc), stored_values(doc)
+        self.records, self.faults = read_records(doc)
+        self.starts = [record.start for record in self.records]
+        self.sentences: dict[int, Sentence] = {}
+
+    def holding(self, token: int) -> Record | None:
+        before = bisect_right(self.starts, token) - 1
+        return self.records[before] if before >= 0 and token < self.records[before].end else None
+
+    def sentence(self, doc: Doc, record: Record) -> Sentence:
+        if record.start not in self.sentences:
+            self.sentences[record.start] = Sentence(doc, record)
+        return self.sentences[record.start]
+
+    def require_whitespace(self, doc: Doc, tokens: Iterable[int]) -> None:
+        """Say why a word among these tokens, which no record holds, has no tree."""
+        for token in tokens:
+            if doc[token].text.isspace():
+                continue
+            before = bisect_right(self.starts, token) - 1
+            free = self.records[before].end if before >= 0 else 0
+            for start, fault in reversed(self.faults):
+                if free <= start <= token:
+                    raise type(fault)(*fault.args)  # the traceback of a kept one would hold the Doc
+            raise NotParsedError(
+                f"No parse is stored for token {token} ({doc[token].text[:30]!r}). Run the "
+                "maxent_parser component on the Doc. To keep parses, use "
+                "DocBin(store_user_data=True) and Span.as_doc(copy_user_data=True)."
+            )
+
+
+_indexes: WeakKeyDictionary[Doc, _Index] = WeakKeyDictionary()
+
+
+def _current_index(doc: Doc) -> _Index:
+    index = _indexes.get(doc)
+    if index is None or index.orths != orths_of(doc) or index.values != stored_values(doc):
+        index = _indexes[doc] = _Index(doc)
+    return index
+
+
+def _still_holds(doc: Doc, record: Record, start: int, end: int) -> bool:
+    start, end = max(start - _REACH, record.start), min(end + _REACH, record.end)
+    expected = record.orths[8 * (start - record.start) : 8 * (end - record.start)]
+    return (
+        stored_at(doc, doc[record.start].idx) is record.text
+        and orths_of(doc[start:end]) == expected
+    )
+
+
+def all_sentences(doc: Doc) -> list[Sentence]:
+    """The parsed sentences. A ParseError unless they hold every word."""
+    index = _current_index(doc)
+    ends = [0, *(record.end for record in index.records)]
+    for end, start in zip(ends, [*index.starts, len(doc)]):
+        index.require_whitespace(doc, range(end, start))
+    return [index.sentence(doc, record) for record in index.records]
+
+
+def sentence_around(doc: Doc, start: int, end: int) -> Sentence | None:
+    """The parsed sentence that holds all the words among the tokens `start:end`, if one does."""
+    while start < end and doc[start].text.isspace():
+        start += 1
+    while start < end and doc[end - 1].text.isspace():
+        end -= 1
+    if start == end:
+        return None
+    index = _indexes.get(doc)
+    record = index.holding(start) if index and len(index.orths) == 8 * len(doc) else None
+    if index is None or record is None or not _still_holds(doc, record, start, end):
+        index = _current_index(doc)
+        record = index.holding(start)
+    if record is None:
+        index.require_whitespace(doc, [start])
+    return index.sentence(doc, record) if record and end <= record.end else None

@@ -1,0 +1,179 @@
+"""Parses on a Doc: one plain string a sentence, in a Token extension of its first token.
+
+That is the one place which survives every way of saving, slicing and joining Docs. The string is
+
+    version  checksum of the rest  token count  checksum of the tokens     (spaces between)
+    one line for each parse, best first                                    (tabs between)
+
+docs/api.md describes the fields.
+"""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import NamedTuple
+from zlib import crc32
+
+from spacy.attrs import IDX, ORTH
+from spacy.tokens import Doc, Span
+
+from .errors import DamagedParseError, ParseError, StaleParseError
+
+VERSION = "1"
+EXTENSION = "parse_data"
+REPARSE = "Run the maxent_parser component on the Doc again."
+
+
+class StoredParse(NamedTuple):
+    """One parse. Nodes are numbered in preorder, leaves included."""
+
+    skeleton: str
+    log_prob: float
+    score: float
+    is_fallback: bool = False
+    confidences: bytes = b""  # for each phrase, in 255ths
+    complements: tuple[int, ...] | None = None
+    traces: tuple[tuple[int, int, int], ...] | None = None  # parent, place in it, filler or -1
+    annotated: str = ""  # a treebank's tree, if it has function tags or empty elements
+
+
+class Record(NamedTuple):
+    """A stored string, checked against the tokens `start:end` that it was written for."""
+
+    first_char: int
+    start: int
+    end: int
+    orths: bytes
+    text: str
+
+    def parses(self) -> list[StoredParse]:
+        try:
+            return [_decode(line) for line in self.text.split("\n")[1:]]
+        except ValueError as error:
+            raise damaged(self.first_char) from error
+
+
+def store(doc: Doc, first_char: int, orths: bytes, parses: Sequence[StoredParse]) -> None:
+    """Keep a sentence's parses. `orths` holds the ORTH of all its tokens, as little-endian uint64."""
+    body = f"{len(orths) >> 3} {crc32(orths)}"
+    for skeleton, log_prob, score, fallback, confidences, complements, traces, annotated in parses:
+        body += (
+            f"\n{skeleton}\t{log_prob}\t{'' if score == log_prob else score}"
+            f"\t{'F' if fallback else ''}\t{confidences.hex()}"
+            f"\t{'-' if complements is None else ' '.join(map(str, complements))}"
+            f"\t{'-' if traces is None else ' '.join(str(n) for trace in traces for n in trace)}"
+            f"\t{annotated}"
+        )
+    doc.user_data["._.", EXTENSION, first_char, None] = f"{VERSION} {crc32(body.encode())} {body}"
+
+
+def store_span(span: Span, parses: Sequence[StoredParse]) -> None:
+    store(span.doc, span.start_char, orths_of(span), parses)
+
+
+def clear(doc: Doc) -> None:
+    """Remove all stored parses."""
+    if doc.user_data:
+        for key in [key for key in doc.user_data if _is_ours(key)]:
+            del doc.user_data[key]
+
+
+def orths_of(tokens: Doc | Span) -> bytes:
+    return tokens.to_array([ORTH]).astype("<u8", copy=False).tobytes()
+
+
+def stored_at(doc: Doc, first_char: int) -> object:
+    return doc.user_data.get(("._.", EXTENSION, first_char, None))
+
+
+def stored_values(doc: Doc) -> dict[int, object]:
+    """Whatever is stored, unchecked, by the offset of the character where its sentence begins."""
+    items = doc.user_data.items()
+    return {key[2]: value for key, value in items if _is_ours(key) and value is not None}
+
+
+def read_records(doc: Doc) -> tuple[list[Record], list[tuple[int, ParseError]]]:
+    """The sound records in order, and for each other one a token's index and what is wrong there.
+
+    `Span.as_doc` copies the values of all sentences, and `Doc.from_docs` may then move them into
+    the text. So values outside the text, or inside a sound record, are passed over.
+    """
+    records: list[Record] = []
+    faults: list[tuple[int, ParseError]] = []
+    values = stored_values(doc)
+    if not values or not len(doc):
+        return records, faults
+    offsets, orths = doc.to_array(IDX).tolist(), orths_of(doc)
+    free = 0
+    for first_char in sorted(values):
+        start = bisect_left(offsets, first_char)
+        if first_char < 0 or not free <= start < len(doc):
+            continue
+        try:
+            text, count, checksum = _open(values[first_char], first_char)
+            own = orths[8 * start : 8 * (start + count)]
+            if offsets[start] != first_char or len(own) != 8 * count or crc32(own) != checksum:
+                raise stale(first_char)
+        except ParseError as error:
+            faults.append((start, type(error)(*error.args)))  # without frames, which hold the Doc
+        else:
+            free = start + count
+            records.append(Record(first_char, start, free, own, text))
+    return records, faults
+
+
+def stale(first_char: int) -> StaleParseError:
+    return StaleParseError(
+        f"The tokens of the sentence at character {first_char} have changed since it was parsed "
+        f"(merged, split or cut off), so its tree no longer fits. {REPARSE} In a pipeline, put "
+        "it after the components that merge or split tokens."
+    )
+
+
+def damaged(first_char: int) -> DamagedParseError:
+    return DamagedParseError(
+        f"The parse stored at character {first_char} is damaged (truncated or altered). {REPARSE}"
+    )
+
+
+def _is_ours(key: object) -> bool:
+    return type(key) is tuple and len(key) == 4 and key[1] == EXTENSION and type(key[2]) is int
+
+
+def _open(value: object, first_char: int) -> tuple[str, int, int]:
+    """The string, its token count and its checksum of the tokens."""
+    if not isinstance(value, str):
+        raise damaged(first_char)
+    version, _, rest = value.partition(" ")
+    if version != VERSION and version.isdecimal() and len(version) < 4:
+        raise DamagedParseError(
+            f"The parse stored at character {first_char} has format version {version}, and this "
+            f"release reads version {VERSION}. Upgrade spacy-maxent-parser, or parse the Doc again."
+        )
+    checksum, _, body = rest.partition(" ")
+    header, newline, _ = body.partition("\n")
+    try:
+        count, token_checksum = map(int, header.split(" "))
+        is_sound = checksum == str(crc32(body.encode()))
+    except ValueError:
+        raise damaged(first_char) from None
+    if version != VERSION or not is_sound or not newline or count < 1:
+        raise damaged(first_char)
+    return value, count, token_checksum
+
+
+def _decode(line: str) -> StoredParse:
+    skeleton, log_prob, score, flags, confidences, complements, traces, annotated = line.split("\t")
+    gaps = None
+    if traces != "-":
+        numbers = map(int, traces.split())
+        gaps = tuple(zip(numbers, numbers, numbers, strict=True))
+    return StoredParse(
+        skeleton,
+        float(log_prob),
+        float(score or log_prob),
+        flags == "F",
+        bytes.fromhex(confidences),
+        None if complements == "-" else tuple(map(int, complements.split())),
+        gaps,
+        annotated,
+    )
