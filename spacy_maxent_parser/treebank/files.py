@@ -1,0 +1,156 @@
+"""Text files as they really come: in folders, compressed, in any encoding, with any line ends."""
+
+import codecs
+import gzip
+import io
+import os
+import sys
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+Source = str | os.PathLike[str]
+
+MAX_LINE = 20_000_000  # characters
+_BLOCK = 1 << 16
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_ARCHIVES = {
+    "zip": (0, b"PK\x03\x04"),
+    "xz": (0, b"\xfd7zXZ\x00"),
+    "bzip2": (4, b"1AY&SY"),
+    "zstd": (0, b"\x28\xb5\x2f\xfd"),
+    "tar": (256, b"\x00ustar"),
+}
+
+
+def list_files(sources: Source | Iterable[Source]) -> list[Path]:
+    """The files named, with each folder replaced by its visible files in sorted path order."""
+    files: list[Path] = []
+    for source in map(Path, [sources] if isinstance(sources, str | os.PathLike) else sources):
+        if source.is_dir():
+            if not (found := _walk(source)):
+                raise ValueError(f"{source}: the folder has no files")
+            files += found
+        elif source.exists() or str(source) == "-":
+            files.append(source)
+        else:
+            raise ValueError(f"{source}: no such file or folder")
+    return files
+
+
+def _walk(folder: Path) -> list[Path]:
+    def fail(error: OSError) -> None:
+        raise error
+
+    files, seen = [], set()
+    for parent, folders, names in os.walk(folder, onerror=fail, followlinks=True):
+        if (real := os.path.realpath(parent)) in seen:  # links may form a cycle
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(filter(_is_visible, folders))
+        files += [Path(parent, name) for name in names if _is_visible(name)]
+    return sorted(files, key=Path.as_posix)
+
+
+def _is_visible(name: str) -> bool:
+    litter = name in ("__MACOSX", "Thumbs.db", "desktop.ini") or name.endswith("~")
+    return not (litter or name.startswith("."))
+
+
+def read_lines(path: Source, encoding: str | None = None) -> Iterator[str]:
+    """The lines of a file, or of standard input for "-", without their ends, as they arrive.
+
+    Gzip, byte-order marks and UTF-16 are recognised. Anything else is in `encoding`, or UTF-8.
+    """
+    name = "standard input" if str(path) == "-" else str(path)
+    decoder, newlines = None, io.IncrementalNewlineDecoder(None, translate=True)
+    number, rest = 1, ""
+    for block in _blocks(path, name):
+        if decoder is None:
+            encoding = _choose_encoding(block, encoding, name)
+            decoder = codecs.getincrementaldecoder(encoding)()
+        try:
+            text = decoder.decode(block, final=not block)
+        except UnicodeDecodeError as error:
+            before = error.object[: error.start].decode(error.encoding, "replace")
+            number += newlines.decode(before, final=True).count("\n")
+            raise ValueError(
+                f"{name}, line {number}: byte 0x{error.object[error.start]:02x} is not valid "
+                f"{encoding}; name the file's encoding with --encoding, such as cp1252 or latin-1"
+            ) from None
+        *lines, rest = (rest + newlines.decode(text, final=not block)).split("\n")
+        for line in lines:
+            yield line.lstrip("\ufeff")  # files that were joined have a mark in the middle
+        number += len(lines)
+        if len(rest) > MAX_LINE:
+            raise ValueError(f"{name}, line {number}: longer than {MAX_LINE:,} characters")
+    if rest := rest.lstrip("\ufeff").rstrip("\x1a"):  # DOS ends a file with Ctrl-Z
+        yield rest
+
+
+def _blocks(path: Source, name: str) -> Iterator[bytes]:
+    """A file's bytes, decompressed, and then one empty block."""
+    with ExitStack() as opened:
+        stream: Any = (
+            io.BufferedReader(_Borrowed(sys.stdin.buffer), _BLOCK)
+            if str(path) == "-"
+            else opened.enter_context(open(path, "rb"))
+        )
+        if stream.peek(2).startswith(b"\x1f\x8b"):
+            stream = opened.enter_context(gzip.GzipFile(fileobj=stream))
+        try:
+            while block := stream.read1(_BLOCK):
+                yield block
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise ValueError(f"{name}: the gzip file is damaged or cut short ({error})") from None
+    yield b""
+
+
+class _Borrowed(io.RawIOBase):
+    """Lets a buffer of ours peek into a stream without closing it afterwards."""
+
+    def __init__(self, stream: Any) -> None:
+        self._stream = stream
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        return int(self._stream.readinto1(buffer))
+
+
+def _choose_encoding(start: bytes, named: str | None, name: str) -> str:
+    try:
+        family = codecs.lookup(named).name if named else None
+        "a".encode(named or "utf-8")  # refuses codecs that are not for text, such as hex
+    except (LookupError, UnicodeError):
+        raise ValueError(f"--encoding {named}: no such encoding; try utf-8 or cp1252") from None
+    for kind, (offset, magic) in _ARCHIVES.items():
+        if start.startswith(magic, offset):
+            raise ValueError(f"{name}: this is a {kind} file; unpack it first")
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if family not in (None, "utf-16", "utf-32"):
+        return str(family)
+    # Without a mark, UTF-16 and UTF-32 show by the zero bytes of spaces and Latin letters.
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    order = "le" if odd >= even else "be"
+    if family:
+        return f"{family}-{order}"
+    if len(start) >= 8 and not any(start[2::4] + start[3::4]) and any(start):
+        return "utf-32-le"
+    if max(even, odd) > max(2, len(start) // 5, 4 * min(even, odd)):
+        return f"utf-16-{order}"
+    return "utf-8"
