@@ -1,1 +1,56 @@
-"""Constituency parsing for spaCy."""
+"""Constituency parsing for spaCy.
+
+Nothing needs importing to parse: spaCy finds the `maxent_parser` component by itself. The names
+here load on first use, so that the packages which work on plain trees do not import spaCy.
+"""
+
+import sys
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .pipeline.brackets import read_brackets as read_brackets
+    from .pipeline.errors import DamagedParseError as DamagedParseError
+    from .pipeline.errors import NonConstituentException as NonConstituentException
+    from .pipeline.errors import NotParsedError as NotParsedError
+    from .pipeline.errors import ParseError as ParseError
+    from .pipeline.errors import StaleParseError as StaleParseError
+    from .pipeline.extensions import register_extensions as register_extensions
+    from .pipeline.glossary import explain as explain
+    from .pipeline.tree import Parse as Parse
+    from .pipeline.tree import Trace as Trace
+    from .pipeline.tree import Tree as Tree
+
+_HOMES = {
+    "DamagedParseError": "errors",
+    "NonConstituentException": "errors",
+    "NotParsedError": "errors",
+    "Parse": "tree",
+    "ParseError": "errors",
+    "StaleParseError": "errors",
+    "Trace": "tree",
+    "Tree": "tree",
+    "explain": "glossary",
+    "read_brackets": "brackets",
+    "register_extensions": "extensions",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    _register()
+    return getattr(import_module(f".pipeline.{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+def _register() -> None:
+    import_module(".pipeline.extensions", __name__).register_extensions()
+
+
+if "spacy" in sys.modules:
+    _register()

@@ -1,1 +1,57 @@
-"""The `spacy maxent` commands."""
+"""`spacy maxent`. Every `spacy` command imports this, so commands import what is heavy when run."""
+
+import os
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import typer
+from spacy.cli import app as spacy_app
+
+from .parse import parse
+from .search import search
+
+app = typer.Typer(
+    name="maxent",
+    help="Constituency parsing: parse, search, convert, train and score.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+
+def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
+    """A user's mistake ends the command with one message, and a closed pipe with none."""
+
+    @wraps(command)
+    def run(*args: Any, **kwargs: Any) -> None:
+        try:
+            command(*args, **kwargs)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            _discard_output()
+        except (ValueError, OSError, ImportError) as error:
+            typer.echo(f"Error: {_describe(error)}", err=True)
+            try:
+                sys.stdout.flush()
+            except OSError:
+                _discard_output()
+            raise typer.Exit(1) from None
+
+    return run
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error).strip()
+
+
+def _discard_output() -> None:
+    """Python flushes standard output as it exits, and would complain once more."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+for _command in (parse, search):
+    app.command()(_with_plain_errors(_command))
+spacy_app.add_typer(app)

@@ -1,4 +1,17 @@
-"""What can go wrong when a tree is asked of a Doc."""
+"""What can go wrong when a tree is asked of a Doc, or when an extra is not installed."""
+
+from importlib import import_module
+from types import ModuleType
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"This needs the {extra} extra ({error}). "
+            f"Install it with: pip install 'spacy-maxent-parser[{extra}]'"
+        ) from error
 
 
 class ParseError(ValueError):

@@ -45,7 +45,7 @@ def make_gold_doc(vocab: Vocab, tree: Node) -> Doc:
     clean = strip_annotations(tree)
     # A word of blanks alone would be a whitespace token, and those have no leaf.
     words = [escape(word) if word.isspace() else word for word in map(unescape, clean.words())]
-    starts: list[bool | int | None] = [True] + [False] * (len(words) - 1)
+    starts: list[bool | int | None] = [i == 0 for i in range(len(words))]
     doc = Doc(vocab, words=words, tags=clean.tags(), sent_starts=starts)
     store(doc, 0, orths_of(doc), [gold_parse(tree, clean)])
     return doc

@@ -28,9 +28,9 @@ from .storage import (
 if TYPE_CHECKING:
     from .tree import Tree
 
-# A look-up in a Doc of unchanged length compares this many tokens on each side. That is all of an
-# ordinary sentence, and keeps a loop over the tokens of an endless one linear.
-_REACH = 200
+# In a Doc of unchanged length, a look-up compares all the tokens of a sentence up to this long. In
+# a longer one it compares those asked about, so that a loop over its tokens stays linear.
+_ORDINARY_LENGTH = 300
 
 
 class Layout:
@@ -57,7 +57,7 @@ class Layout:
             for child in children:
                 self.parents[child] = row
         self.highest = {(self.starts[r], self.ends[r]): r for r in reversed(range(len(nodes)))}
-        self.confidences = dict(zip(phrases, parse.confidences, strict=bool(parse.confidences)))
+        self._confidences = dict(zip(phrases, parse.confidences, strict=bool(parse.confidences)))
         self.complements = None if parse.complements is None else frozenset(parse.complements)
         self.traces = parse.traces or ()
         for parent, place, filler in self.traces:
@@ -65,6 +65,10 @@ class Layout:
             if not (count and 0 <= place <= count and -1 <= filler < len(nodes)):
                 raise ValueError("a trace lies outside the tree")
         self.trees: WeakValueDictionary[int, Tree] = WeakValueDictionary()
+
+    def confidence(self, row: int) -> float | None:
+        level = self._confidences.get(row)
+        return None if level is None else level / 255
 
     def rows_under(self, row: int) -> range:
         """The node and all below it."""
@@ -159,7 +163,9 @@ def _current_index(doc: Doc) -> _Index:
 
 
 def _still_holds(doc: Doc, record: Record, start: int, end: int) -> bool:
-    start, end = max(start - _REACH, record.start), min(end + _REACH, record.end)
+    if record.end - record.start <= _ORDINARY_LENGTH:
+        start, end = record.start, record.end
+    end = min(end, record.end)
     expected = record.orths[8 * (start - record.start) : 8 * (end - record.start)]
     return (
         stored_at(doc, doc[record.start].idx) is record.text

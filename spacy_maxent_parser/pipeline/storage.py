@@ -8,9 +8,10 @@ That is the one place which survives every way of saving, slicing and joining Do
 docs/api.md describes the fields.
 """
 
+import struct
 from bisect import bisect_left
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 from zlib import crc32
 
 from spacy.attrs import IDX, ORTH
@@ -53,7 +54,7 @@ class Record(NamedTuple):
 
 
 def store(doc: Doc, first_char: int, orths: bytes, parses: Sequence[StoredParse]) -> None:
-    """Keep a sentence's parses. `orths` holds the ORTH of all its tokens, as little-endian uint64."""
+    """Keep a sentence's parses. `orths` is the ORTH of all its tokens, as little-endian uint64."""
     body = f"{len(orths) >> 3} {crc32(orths)}"
     for skeleton, log_prob, score, fallback, confidences, complements, traces, annotated in parses:
         body += (
@@ -63,7 +64,7 @@ def store(doc: Doc, first_char: int, orths: bytes, parses: Sequence[StoredParse]
             f"\t{'-' if traces is None else ' '.join(str(n) for trace in traces for n in trace)}"
             f"\t{annotated}"
         )
-    doc.user_data["._.", EXTENSION, first_char, None] = f"{VERSION} {crc32(body.encode())} {body}"
+    doc.user_data[_key(first_char)] = f"{VERSION} {crc32(body.encode())} {body}"
 
 
 def store_span(span: Span, parses: Sequence[StoredParse]) -> None:
@@ -78,16 +79,18 @@ def clear(doc: Doc) -> None:
 
 
 def orths_of(tokens: Doc | Span) -> bytes:
-    return tokens.to_array([ORTH]).astype("<u8", copy=False).tobytes()
+    if isinstance(tokens, Span):  # its own `to_array` is three times as slow
+        return struct.pack(f"<{len(tokens)}Q", *[token.orth for token in tokens])
+    return tokens.to_array(ORTH).astype("<u8", copy=False).tobytes()
 
 
 def stored_at(doc: Doc, first_char: int) -> object:
-    return doc.user_data.get(("._.", EXTENSION, first_char, None))
+    return doc.user_data.get(_key(first_char))
 
 
 def stored_values(doc: Doc) -> dict[int, object]:
     """Whatever is stored, unchecked, by the offset of the character where its sentence begins."""
-    items = doc.user_data.items()
+    items: Iterable[tuple[Any, object]] = doc.user_data.items()
     return {key[2]: value for key, value in items if _is_ours(key) and value is not None}
 
 
@@ -133,6 +136,11 @@ def damaged(first_char: int) -> DamagedParseError:
     return DamagedParseError(
         f"The parse stored at character {first_char} is damaged (truncated or altered). {REPARSE}"
     )
+
+
+def _key(first_char: int) -> Any:
+    """Where spaCy keeps a Token extension."""
+    return "._.", EXTENSION, first_char, None
 
 
 def _is_ours(key: object) -> bool:

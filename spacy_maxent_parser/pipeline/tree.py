@@ -1,11 +1,15 @@
 """The trees that users see: views of a parse stored on a Doc."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span, Token
 
 from ..treebank.node import Node
+from ..treebank.skeleton import spell
 from ..treebank.words import escape
+from . import tgrep
+from .drawing import draw_svg, draw_text
 from .sentences import Layout, Sentence
 
 
@@ -60,8 +64,7 @@ class Tree:
     @property
     def confidence(self) -> float | None:
         """The probability that the phrase is right. None for a leaf, or if the preset has none."""
-        level = self._layout.confidences.get(self._row)
-        return None if level is None else level / 255
+        return self._layout.confidence(self._row)
 
     @property
     def is_complement(self) -> bool | None:
@@ -89,9 +92,49 @@ class Tree:
         labels, rows = self._layout.labels, self._layout.rows_under(self._row)
         return [self._at(row) for row in rows if label is None or labels[row] == label]
 
+    def search(self, pattern: str) -> "list[Tree]":
+        """The nodes that match a tgrep pattern, in preorder. It sees this node as the root."""
+        nodes = self._nodes(escape)
+        rows = {node: row for row, node in nodes.items()}
+        return [self._at(rows[node]) for node in tgrep.search(nodes[self._row], pattern)]
+
+    def pretty(self) -> str:
+        """A drawing for a terminal, one word a line."""
+        return draw_text(self._layout, self._sentence.words, self._row)
+
+    def to_svg(self) -> str:
+        return draw_svg(self._layout, self._sentence.words, self._row)
+
+    def to_nltk(self) -> Any:
+        """The `nltk.Tree` that NLTK would read from `str(self)`."""
+        top = self._nodes(escape)[self._row]
+        return tgrep.to_nltk(top)[top]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Nested plain data. `start`, `end` and `head` are indices of tokens in the Doc."""
+        layout, sentence = self._layout, self._sentence
+        words = range(layout.starts[self._row], layout.ends[self._row])
+        tokens = {word: sentence.token_index(self._doc, word) for word in words}
+        made: dict[int, dict[str, Any]] = {}
+        for row in reversed(layout.rows_under(self._row)):
+            first, last = layout.starts[row], layout.ends[row] - 1
+            made[row] = {
+                "label": layout.labels[row],
+                "start": tokens[first],
+                "end": tokens[last] + 1,
+            }
+            if layout.children[row]:
+                made[row].update(head=tokens[layout.heads[row]], confidence=layout.confidence(row))
+            else:
+                made[row].update(text=sentence.words[first])
+            if layout.complements is not None:
+                made[row].update(is_complement=row in layout.complements)
+            made[row].update(children=[made.pop(child) for child in layout.children[row]])
+        return made[self._row]
+
     def to_penn(self, *, complements: bool = False, traces: bool = False) -> str:
         """One line of brackets, with `-C` on complements and `*T*` in gaps if asked."""
-        nodes = self._nodes(escaped=True)
+        nodes = self._nodes(spell)
         if complements:
             for row in nodes.keys() & (self._layout.complements or ()):
                 nodes[row].label += "-C"
@@ -116,6 +159,15 @@ class Tree:
             text = f"{text[:35]} ... {text[-20:]}"
         return f"<Tree {self.label} {text!r}>"
 
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def _repr_html_(self) -> str:
+        """Jupyter prefers this, in which a wide tree scrolls instead of shrinking."""
+        return (
+            f'<div style="overflow:auto"><div style="width:max-content">{self.to_svg()}</div></div>'
+        )
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Tree):
             return NotImplemented
@@ -134,7 +186,7 @@ class Tree:
     def _at(self, row: int) -> "Tree":
         return tree_at(self._doc, self._sentence, self._rank, row)
 
-    def _nodes(self, escaped: bool) -> dict[int, Node]:
+    def _nodes(self, spelling: Callable[[str], str]) -> dict[int, Node]:
         """A plain copy of every node under this one, by row."""
         layout, nodes = self._layout, dict[int, Node]()
         for row in reversed(layout.rows_under(self._row)):
@@ -142,7 +194,7 @@ class Tree:
                 nodes[row] = Node(layout.labels[row], [nodes[r] for r in layout.children[row]])
             else:
                 word = self._sentence.words[layout.starts[row]]
-                nodes[row] = Node(layout.labels[row], word=escape(word) if escaped else word)
+                nodes[row] = Node(layout.labels[row], word=spelling(word))
         return nodes
 
 

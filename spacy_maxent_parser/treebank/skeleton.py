@@ -9,6 +9,7 @@ import re
 from collections.abc import Sequence
 
 from .node import Node
+from .words import escape
 
 _HEAD = re.compile(r"(\([^ ]+) -?\d+")
 _TAG = re.compile(r"(?<![^ ])([^ ()]+)")
@@ -56,8 +57,14 @@ def from_skeleton(text: str, words: Sequence[str]) -> Node:
     return top.children[0]
 
 
-def to_brackets(text: str, words: Sequence[str]) -> str:
-    """`str(from_skeleton(text, words))` for a sound skeleton, without making the nodes."""
+def spell(token: str) -> str:
+    """A token as it is printed. A space follows a last backslash: NLTK reads `\\)` as text."""
+    word = escape(token)
+    return word + " " if word[-1] == "\\" else word
+
+
+def to_brackets(text: str, tokens: Sequence[str]) -> str:
+    """A sound skeleton as one line of Penn brackets, without making its nodes."""
     pieces = _TAG.split(_HEAD.sub(r"\1", text))
-    pieces[1::2] = [f"({tag} {word})" for tag, word in zip(pieces[1::2], words)]
+    pieces[1::2] = [f"({tag} {spell(token)})" for tag, token in zip(pieces[1::2], tokens)]
     return "".join(pieces)

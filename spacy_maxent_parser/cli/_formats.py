@@ -1,0 +1,97 @@
+"""The output formats of `parse`: a parsed Doc as text."""
+
+import json
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from spacy.tokens import Doc
+
+from ..pipeline.drawing import visible
+from ..pipeline.sentences import Sentence, all_sentences
+from ..pipeline.tree import tree_at
+from ..treebank.skeleton import to_brackets
+from . import _html
+
+JSON_VERSION = 1
+# JSON allows these in a string, but many readers take them for the end of a line.
+_LINE_BREAKS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}
+
+
+class Format(str, Enum):
+    penn = "penn"
+    pretty = "pretty"
+    jsonl = "jsonl"
+    html = "html"
+
+
+@dataclass(frozen=True)
+class Printer:
+    format: str = "penn"
+    one_line: bool = False  # for each Doc, in the Penn format
+    n_best: int = 1
+    complements: bool = False
+    traces: bool = False
+
+    @property
+    def suffix(self) -> str:
+        return {"penn": "trees", "pretty": "txt"}.get(self.format, self.format)
+
+    @property
+    def header(self) -> str:
+        return _html.HEADER if self.format == "html" else ""
+
+    @property
+    def footer(self) -> str:
+        return _html.FOOTER if self.format == "html" else ""
+
+    def render(self, doc: Doc, fields: dict[str, Any]) -> str:
+        sentences = all_sentences(doc)
+        if self.format == "jsonl":
+            described = [self._describe(doc, sentence) for sentence in sentences]
+            record = {**fields, "parse_format": JSON_VERSION, "sentences": described}
+            line = json.dumps(record, ensure_ascii=False)
+            return (line if line.isascii() else line.translate(_LINE_BREAKS)) + "\n"
+        if self.format == "html":
+            return "".join(_html.section(s, _text(doc, s), fields.get("id")) for s in sentences)
+        if self.format == "pretty":
+            return "".join(self._pretty(doc, sentence) for sentence in sentences)
+        lists = [self._brackets(doc, sentence) for sentence in sentences]
+        if self.one_line:
+            return "\t".join(tree for trees in lists for tree in trees) + "\n"
+        return "".join("\n".join(trees) + ("\n\n" if self.n_best > 1 else "\n") for trees in lists)
+
+    def _brackets(self, doc: Doc, sentence: Sentence) -> list[str]:
+        if not (self.complements or self.traces):
+            return [f"(TOP {to_brackets(p.skeleton, sentence.words)})" for p in sentence.parses]
+        trees = (tree_at(doc, sentence, rank) for rank in range(len(sentence.parses)))
+        return [
+            f"(TOP {t.to_penn(complements=self.complements, traces=self.traces)})" for t in trees
+        ]
+
+    def _describe(self, doc: Doc, sentence: Sentence) -> dict[str, Any]:
+        tokens = [doc[sentence.record.start + place] for place in sentence.places]
+        parses = [
+            {
+                "tree": tree,
+                "log_prob": parse.log_prob,
+                "score": parse.score,
+                "is_fallback": parse.is_fallback,
+                "confidences": [round(level / 255, 3) for level in parse.confidences] or None,
+            }
+            for tree, parse in zip(self._brackets(doc, sentence), sentence.parses)
+        ]
+        offsets = [[token.idx, token.idx + len(token)] for token in tokens]
+        return {"tokens": sentence.words, "offsets": offsets, "parses": parses}
+
+    def _pretty(self, doc: Doc, sentence: Sentence) -> str:
+        pieces = [visible(_text(doc, sentence)), "\n"]
+        for rank, parse in enumerate(sentence.parses):
+            if self.n_best > 1:
+                pieces.append(f"\nparse {rank + 1}, log probability {parse.log_prob:.3f}\n")
+            pieces += [tree_at(doc, sentence, rank).pretty(), "\n"]
+        return "".join(pieces) + "\n"
+
+
+def _text(doc: Doc, sentence: Sentence) -> str:
+    return " ".join(doc[sentence.record.start : sentence.record.end].text.split())

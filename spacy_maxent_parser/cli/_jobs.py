@@ -1,0 +1,92 @@
+"""Running a pipeline over batches of passages, in this process or on a worker."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import lru_cache
+from threading import Lock
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from tqdm import tqdm
+
+from ._formats import Printer
+from ._loading import load_pipeline
+from ._passages import Passage, batches
+
+_BATCH = 60_000  # characters
+# Beyond this many word types, new ones are forgotten after each batch. Not from the start, because
+# the tokenizer caches nothing while it forgets.
+_MAX_VOCABULARY = 100_000
+
+_one_at_a_time = Lock()  # a worker's threads share a pipeline, but cannot share a memory zone
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that the output depends on, besides the input."""
+
+    model: str | None
+    settings: tuple[tuple[str, Any], ...]
+    tokenized: bool
+    printer: Printer
+
+    def run(self, batch: list[Passage]) -> str:
+        """The batch's output. The pipeline is loaded once in a process."""
+        with _one_at_a_time:
+            nlp = _cached_pipeline(self.model, self.settings)
+            return "".join(
+                render_batch(nlp, part, self.tokenized, self.printer.render)
+                for part in batches(batch, _BATCH, _BATCH)
+            )
+
+
+@lru_cache(maxsize=1)
+def _cached_pipeline(model: str | None, settings: tuple[tuple[str, Any], ...]) -> Language:
+    return load_pipeline(model, **dict(settings))[0]
+
+
+def render_batch(
+    nlp: Language,
+    batch: list[Passage],
+    tokenized: bool,
+    render: Callable[[Doc, dict[str, Any]], str],
+) -> str:
+    with nlp.memory_zone() if len(nlp.vocab) > _MAX_VOCABULARY else nullcontext():
+        inputs = (_one_sentence(nlp, p.text) if tokenized else p.text for p in batch)
+        return "".join(render(doc, p.fields) for doc, p in zip(nlp.pipe(inputs), batch))
+
+
+def _one_sentence(nlp: Language, line: str) -> Doc:
+    words = line.split()
+    if len(nlp.pipeline) == 1 or not words:
+        return Doc(nlp.vocab, words=words)
+    # Other components would split the line unless told that it is one sentence.
+    return Doc(nlp.vocab, words=words, sent_starts=[i == 0 for i in range(len(words))])
+
+
+def streamed(passages: Iterable[Passage]) -> Iterator[list[Passage]]:
+    """Small batches at first, so that output starts at once; at a keyboard, single passages."""
+    is_typed = sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
+    return batches(passages, 1 if is_typed else _BATCH, 1)
+
+
+def with_progress(parts: Iterable[list[Passage]], prints: bool) -> Iterator[list[Passage]]:
+    """Count the input on a terminal, unless the results are printed there too."""
+    is_hidden = not sys.stderr.isatty() or (prints and sys.stdout.isatty())
+    with tqdm(unit=" characters", unit_scale=True, disable=is_hidden) as progress:
+        for part in parts:
+            yield part
+            progress.update(sum(len(passage.text) for passage in part))
+
+
+def encode(text: str) -> bytes:
+    """UTF-8 whatever the locale. Half a surrogate pair, from a JSON field, is escaped as it was."""
+    return text.encode("utf-8", "backslashreplace")
+
+
+def write(text: str) -> None:
+    sys.stdout.buffer.write(encode(text))
+    sys.stdout.buffer.flush()

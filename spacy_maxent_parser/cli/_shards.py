@@ -1,0 +1,81 @@
+"""Large jobs: partitions of the input, parsed here or on Dask, and one output file for each."""
+
+import hashlib
+import os
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ..pipeline.errors import import_extra
+from ._jobs import Job, encode
+from ._passages import Passage
+
+Task = tuple[str, list[Passage]]  # a shard's name and its partition
+
+
+def name_partitions(job: Job, partitions: Iterable[list[Passage]]) -> Iterator[Task]:
+    """A name holds a digest of the partition and the job, so that a rerun can trust a shard."""
+    lasting = replace(job, settings=tuple(pair for pair in job.settings if pair[0] != "threads"))
+    for number, partition in enumerate(partitions):
+        digest = hashlib.sha256(encode(repr((lasting, partition)))).hexdigest()[:12]
+        yield f"part-{number:07}-{digest}.{job.printer.suffix}", partition
+
+
+def unfinished(tasks: Iterable[Task], folder: Path) -> Iterator[Task]:
+    """The tasks without a shard. An error if the folder holds shards of another job."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for leftover in folder.glob(".part-*.tmp"):
+        leftover.unlink()
+    finished = {path.name.split("-")[1]: path.name for path in folder.glob("part-*-*")}
+    for name, partition in tasks:
+        found = finished.pop(name.split("-")[1], None)
+        if found is None:
+            yield name, partition
+        elif found != name:
+            raise _foreign(folder / found)
+    if finished:
+        raise _foreign(folder / min(finished.values()))
+
+
+def _foreign(shard: Path) -> ValueError:
+    return ValueError(
+        f"{shard} was made from other input or with other options. Delete it and the shards after "
+        "it, or name another folder with --shards."
+    )
+
+
+def write_shard(path: Path, text: str) -> None:
+    """The shard appears whole or not at all."""
+    temporary = path.with_name(f".{path.name}.tmp")
+    try:
+        with open(temporary, "wb") as file:
+            file.write(encode(text))
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def run_on_dask(job: Job, tasks: Iterable[Task], address: str) -> Iterator[tuple[str, str]]:
+    """Each task's name and output, in order. Workers need no access to the files."""
+    distributed = import_extra("distributed", "dask")
+    with distributed.Client(address, set_as_default=False) as client:
+        pending: deque[tuple[str, Any]] = deque()
+        try:
+            for name, partition in tasks:
+                # Dask would search a plain list for tasks of its own, so the call goes in whole.
+                pending.append((name, client.submit(partial(job.run, partition), pure=False)))
+                # Enough to keep all workers busy, and no more of the input in memory than that.
+                while len(pending) > 2 + 2 * len(client.nthreads()):
+                    name, future = pending.popleft()
+                    yield name, future.result()
+            while pending:
+                name, future = pending.popleft()
+                yield name, future.result()
+        except (distributed.KilledWorker, CancelledError) as error:
+            raise OSError(f"Dask gave up on {name}: {error}") from error
