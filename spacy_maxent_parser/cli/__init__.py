@@ -9,7 +9,10 @@ from typing import Any
 import typer
 from spacy.cli import app as spacy_app
 
+from .convert import convert
+from .evaluate import evaluate
 from .parse import parse
+from .score import score
 from .search import search
 
 app = typer.Typer(
@@ -52,6 +55,6 @@ def _discard_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-for _command in (parse, search):
+for _command in (parse, search, convert, evaluate, score):
     app.command()(_with_plain_errors(_command))
 spacy_app.add_typer(app)

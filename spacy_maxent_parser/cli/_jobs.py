@@ -29,6 +29,7 @@ class Job:
     """All that the output depends on, besides the input."""
 
     model: str | None
+    model_digest: str  # so that a model trained again in the same folder is another job's
     settings: tuple[tuple[str, Any], ...]
     tokenized: bool
     printer: Printer
@@ -36,7 +37,7 @@ class Job:
     def run(self, batch: list[Passage]) -> str:
         """The batch's output. The pipeline is loaded once in a process."""
         with _one_at_a_time:
-            nlp = _cached_pipeline(self.model, self.settings)
+            nlp = _cached_pipeline(self.model, self.model_digest, self.settings)
             return "".join(
                 render_batch(nlp, part, self.tokenized, self.printer.render)
                 for part in batches(batch, _BATCH, _BATCH)
@@ -44,7 +45,9 @@ class Job:
 
 
 @lru_cache(maxsize=1)
-def _cached_pipeline(model: str | None, settings: tuple[tuple[str, Any], ...]) -> Language:
+def _cached_pipeline(
+    model: str | None, _digest: str, settings: tuple[tuple[str, Any], ...]
+) -> Language:
     return load_pipeline(model, **dict(settings))[0]
 
 

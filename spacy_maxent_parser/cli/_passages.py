@@ -51,9 +51,9 @@ def passages_in(
     tokenized: bool,
     text_key: str = "text",
 ) -> Iterator[Passage]:
-    name = "standard input" if str(path) == "-" else str(path)
+    name = display_name(path)
     if input_format == "auto":
-        first, lines = peek(lines)
+        first, lines = _peek(lines)
         for start, kind in _BINARY_STARTS.items():
             if first.startswith(start):
                 raise ValueError(f"{name}: this file is {kind}; save it as plain text")
@@ -71,7 +71,11 @@ def passages_in(
         yield Passage(text, {**origin, "line": number, "text": text})
 
 
-def peek(lines: Iterator[str]) -> tuple[str, Iterator[str]]:
+def display_name(path: Path) -> str:
+    return "standard input" if str(path) == "-" else str(path)
+
+
+def _peek(lines: Iterator[str]) -> tuple[str, Iterator[str]]:
     """The first line that is not blank, and all the lines still."""
     seen = []
     for line in lines:

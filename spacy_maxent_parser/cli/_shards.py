@@ -1,7 +1,6 @@
 """Large jobs: partitions of the input, parsed here or on Dask, and one output file for each."""
 
 import hashlib
-import os
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -11,10 +10,20 @@ from pathlib import Path
 from typing import Any
 
 from ..pipeline.errors import import_extra
+from ..treebank.files import list_files
 from ._jobs import Job, encode
 from ._passages import Passage
 
 Task = tuple[str, list[Passage]]  # a shard's name and its partition
+
+
+def digest_folder(folder: Path) -> str:
+    digest = hashlib.sha256()
+    for path in list_files(folder):
+        with path.open("rb") as file:
+            while block := file.read(1 << 20):
+                digest.update(block)
+    return digest.hexdigest()
 
 
 def name_partitions(job: Job, partitions: Iterable[list[Passage]]) -> Iterator[Task]:
@@ -28,7 +37,7 @@ def name_partitions(job: Job, partitions: Iterable[list[Passage]]) -> Iterator[T
 def unfinished(tasks: Iterable[Task], folder: Path) -> Iterator[Task]:
     """The tasks without a shard. An error if the folder holds shards of another job."""
     folder.mkdir(parents=True, exist_ok=True)
-    for leftover in folder.glob(".part-*.tmp"):
+    for leftover in folder.glob(".part-*.partial"):
         leftover.unlink()
     finished = {path.name.split("-")[1]: path.name for path in folder.glob("part-*-*")}
     for name, partition in tasks:
@@ -46,19 +55,6 @@ def _foreign(shard: Path) -> ValueError:
         f"{shard} was made from other input or with other options. Delete it and the shards after "
         "it, or name another folder with --shards."
     )
-
-
-def write_shard(path: Path, text: str) -> None:
-    """The shard appears whole or not at all."""
-    temporary = path.with_name(f".{path.name}.tmp")
-    try:
-        with open(temporary, "wb") as file:
-            file.write(encode(text))
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(temporary, path)
-    finally:
-        temporary.unlink(missing_ok=True)
 
 
 def run_on_dask(job: Job, tasks: Iterable[Task], address: str) -> Iterator[tuple[str, str]]:

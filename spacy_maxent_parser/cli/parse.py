@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
-from ..treebank.files import list_files
+from ..treebank.files import list_files, replacing
 from . import _options as options
 from ._formats import Format, Printer
-from ._jobs import Job, render_batch, streamed, with_progress, write
+from ._jobs import Job, encode, render_batch, streamed, with_progress, write
 from ._loading import load_pipeline
 from ._passages import InputFormat, Passage, batches, read_passages
-from ._shards import name_partitions, run_on_dask, unfinished, write_shard
+from ._shards import digest_folder, name_partitions, run_on_dask, unfinished
 
 
 def parse(
@@ -65,9 +65,11 @@ def parse(
     printer = Printer(output_format.value, tokenized, n_best, complements, traces)
     settings = {"preset": preset, "system": system, "n_best": n_best, "threads": threads}
     if shards or scheduler:
-        if model and Path(model).exists():  # workers start in other folders
-            model = str(Path(model).resolve())
-        job = Job(model, tuple(settings.items()), tokenized, printer)
+        digest = ""
+        if model and Path(model, "config.cfg").is_file():
+            # The path is made absolute because workers start in other folders.
+            model, digest = str(Path(model).resolve()), digest_folder(Path(model))
+        job = Job(model, digest, tuple(settings.items()), tokenized, printer)
         _parse_partitions(job, batches(passages, partition_size, partition_size), shards, scheduler)
         return
     nlp, _ = load_pipeline(model, **settings)
@@ -87,7 +89,8 @@ def _parse_partitions(
         results = ((name, job.run(partition)) for name, partition in tasks)
     if shards:
         for name, text in results:
-            write_shard(shards / name, job.printer.header + text + job.printer.footer)
+            with replacing(shards / name) as file:
+                file.write(encode(job.printer.header + text + job.printer.footer))
     else:
         _print(job.printer, (text for _, text in results))
 

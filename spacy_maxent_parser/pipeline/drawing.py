@@ -9,16 +9,12 @@ from .glossary import explain
 from .sentences import Layout
 
 DOUBTFUL = 0.7  # a phrase with less confidence is marked
-INK, FAINT, TAG_COLOUR, DOUBT_COLOUR, MARK_COLOUR = (
-    "#1f2328",
-    "#8c959f",
-    "#57606a",
-    "#b3430b",
-    "#cfe5ff",
-)
+INK, FAINT, TAG_COLOUR = "#1f2328", "#8c959f", "#57606a"
+DOUBT_COLOUR, MARK_COLOUR = "#b3430b", "#cfe5ff"
 
 _MAX_INDENT = 240  # columns; what lies deeper is drawn afterwards, so that size stays linear
 _MAX_WORD = 60  # characters of a word in SVG
+_MAX_FAN = 420  # pixels; slanting edges any wider run into each other
 _LEVEL, _GAP, _MARGIN = 36, 12, 10  # pixels
 
 # Control characters would steer a terminal, and XML forbids them.
@@ -75,18 +71,14 @@ def draw_svg(layout: Layout, words: list[str], top: int, marked: Container[int] 
     heights = dict.fromkeys(shown, 0)
     for row in reversed(rows):
         if children := layout.children[row]:
-            xs[row] = (xs[children[0]] + xs[children[-1]]) // 2
+            xs[row] = sum(xs[child] for child in children) // len(children)
             heights[row] = 1 + max(heights[child] for child in children)
     ys = {row: _MARGIN + 12 + _LEVEL * (heights[top] - heights[row]) for row in rows}
 
     edges, texts = [], []
     for row in rows:
         x, y = xs[row], ys[row]
-        # An edge slants for one level and then drops, so that it crosses no other.
-        edges += [
-            f"M{x} {y + 5}L{xs[child]} {y + _LEVEL - 14}V{ys[child] - 14}"
-            for child in layout.children[row]
-        ]
+        edges += _edges(x, y, [(xs[child], ys[child]) for child in layout.children[row]])
         texts.append(_label(layout, row, x, y, row in marked))
         if row in shown:
             texts.append(f'<text x="{x}" y="{y + 20}" font-size="15">{markup(shown[row])}</text>')
@@ -98,6 +90,14 @@ def draw_svg(layout: Layout, words: list[str], top: int, marked: Container[int] 
         f'<rect width="{width}" height="{height}" fill="#fff"/>'
         f'<path d="{"".join(edges)}" fill="none" stroke="{FAINT}"/>{"".join(texts)}</svg>'
     )
+
+
+def _edges(x: int, y: int, ends: list[tuple[int, int]]) -> list[str]:
+    """An edge goes sideways within one level and then drops, so that it crosses no other."""
+    if ends and ends[-1][0] - ends[0][0] > _MAX_FAN:
+        bar = f"M{x} {y + 5}V{y + 13}M{ends[0][0]} {y + 13}H{ends[-1][0]}"
+        return [bar, *(f"M{end_x} {y + 13}V{end_y - 14}" for end_x, end_y in ends)]
+    return [f"M{x} {y + 5}L{end_x} {y + _LEVEL - 14}V{end_y - 14}" for end_x, end_y in ends]
 
 
 def _shortened(word: str) -> str:
