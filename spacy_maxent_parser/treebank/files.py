@@ -6,14 +6,14 @@ import io
 import os
 import sys
 import zlib
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 Source = str | os.PathLike[str]
 
-MAX_LINE = 20_000_000  # characters
+MAX_LINE = 10_000_000  # characters
 _BLOCK = 1 << 16
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
@@ -33,12 +33,17 @@ _ARCHIVES = {
 }
 
 
-def list_files(sources: Source | Iterable[Source]) -> list[Path]:
-    """The files named, with each folder replaced by its visible files in sorted path order."""
+def list_files(
+    sources: Source | Iterable[Source], keep: Callable[[str], bool] = bool
+) -> list[Path]:
+    """The files named, with each folder replaced by its visible files in sorted path order.
+
+    `keep` chooses among a folder's files by name.
+    """
     files: list[Path] = []
     for source in map(Path, [sources] if isinstance(sources, str | os.PathLike) else sources):
         if source.is_dir():
-            if not (found := _walk(source)):
+            if not (found := [path for path in _walk(source) if keep(path.name)]):
                 raise ValueError(f"{source}: the folder has no files")
             files += found
         elif source.exists() or str(source) == "-":
@@ -75,7 +80,8 @@ def read_lines(path: Source, encoding: str | None = None) -> Iterator[str]:
     """
     name = "standard input" if str(path) == "-" else str(path)
     decoder, newlines = None, io.IncrementalNewlineDecoder(None, translate=True)
-    number, rest = 1, ""
+    number = 1
+    rest = io.StringIO()  # of a line that runs over several blocks
     for block in _blocks(path, name):
         if decoder is None:
             encoding = _choose_encoding(block, encoding, name)
@@ -89,14 +95,18 @@ def read_lines(path: Source, encoding: str | None = None) -> Iterator[str]:
                 f"{name}, line {number}: byte 0x{error.object[error.start]:02x} is not valid "
                 f"{encoding}; name the file's encoding with --encoding, such as cp1252 or latin-1"
             ) from None
-        *lines, rest = (rest + newlines.decode(text, final=not block)).split("\n")
-        for line in lines:
-            yield line.lstrip("\ufeff")  # files that were joined have a mark in the middle
-        number += len(lines)
-        if len(rest) > MAX_LINE:
-            raise ValueError(f"{name}, line {number}: longer than {MAX_LINE:,} characters")
-    if rest := rest.lstrip("\ufeff").rstrip("\x1a"):  # DOS ends a file with Ctrl-Z
-        yield rest
+        first, *others = newlines.decode(text, final=not block).split("\n")
+        rest.write(first)
+        if rest.tell() > MAX_LINE:
+            raise ValueError(f"{name}, line {number}: over the limit of {MAX_LINE:,} characters")
+        if others:
+            for line in (rest.getvalue(), *others[:-1]):
+                yield line.lstrip("\ufeff")  # files that were joined have a mark in the middle
+            number += len(others)
+            rest = io.StringIO()
+            rest.write(others[-1])
+    if last := rest.getvalue().lstrip("\ufeff").rstrip("\x1a"):  # DOS ends a file with Ctrl-Z
+        yield last
 
 
 def _blocks(path: Source, name: str) -> Iterator[bytes]:
@@ -151,6 +161,23 @@ def _choose_encoding(start: bytes, named: str | None, name: str) -> str:
         return f"{family}-{order}"
     if len(start) >= 8 and not any(start[2::4] + start[3::4]) and any(start):
         return "utf-32-le"
-    if max(even, odd) > max(2, len(start) // 5, 4 * min(even, odd)):
+    wide_spaces = start.count(" ".encode(f"utf-16-{order}"))
+    is_wide = max(even, odd) > len(start) // 5 or wide_spaces > max(2, 0.8 * start.count(b" "))
+    if is_wide and max(even, odd) > max(2, 4 * min(even, odd)):
         return f"utf-16-{order}"
     return "utf-8"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write a file that takes the place of `path` only once it is whole."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

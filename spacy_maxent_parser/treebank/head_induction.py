@@ -6,7 +6,8 @@ a model that draws one head label from h and then a Poisson number of each label
     P(child i is the head) is proportional to h(c_i) / d(c_i)
 
 Labels that exclude each other and together are always present, as the finite verbs of a clause,
-come out as its heads. The ratio h / d orders them.
+come out as its heads. The odds h / d order them. Recursive phrases, such as NP -> NP PP, are left
+out of the fit: the inner NP is their head, unless a label with good odds is there too.
 """
 
 from collections import Counter, defaultdict
@@ -17,6 +18,7 @@ from .node import Node
 Productions = Counter[tuple[str, ...]]
 
 _PASSES = 12
+_GOOD_ODDS = 0.5
 
 
 def induce_rules(trees: Iterable[Node]) -> list[tuple[str, str, tuple[str, ...]]]:
@@ -31,17 +33,37 @@ def induce_rules(trees: Iterable[Node]) -> list[tuple[str, str, tuple[str, ...]]
             else:
                 (as_word if any(map(str.isalnum, node.word)) else as_mark)[node.label] += 1
     marks = {tag for tag, count in as_mark.items() if count > as_word[tag]}
+    tags = set(as_word) - marks
     rules = []
     for parent in sorted(productions):
-        odds = _head_odds(productions[parent], set(as_word), marks)
-        rules.append((parent, "left", tuple(sorted(odds, key=lambda c: (-odds[c], c)))))
+        plain = Counter({rhs: n for rhs, n in productions[parent].items() if parent not in rhs})
+        odds = _head_odds(plain, tags, marks)
+        side = _side(plain, odds, tags)
+        ranked = sorted(odds, key=lambda c: (-odds[c], c))
+        good = sum(odds[c] >= _GOOD_ODDS for c in ranked)
+        rules += [
+            (parent, side, tuple(ranked[:good])),
+            (parent, "left", (parent,)),
+            (parent, side, tuple(ranked[good:])),
+        ]
     return [*rules, ("*", "last-resort", tuple(sorted(marks)))]
+
+
+def _side(productions: Productions, odds: dict[str, float], tags: set[str]) -> str:
+    """Where the head tends to stand among a phrase's bare words, which settles `NN NN`."""
+    lean = 0
+    for rhs, count in productions.items():
+        words = [odds[c] for c in rhs if c in tags]
+        lean += count * ((words[-1] > words[0]) - (words[-1] < words[0])) if words else 0
+    return "right" if lean > 0 else "left"
 
 
 def _head_odds(productions: Productions, tags: set[str], marks: set[str]) -> dict[str, float]:
     odds = {c: 1.0 if c in tags else 0.1 for rhs in productions for c in rhs if c not in marks}
+    # A phrase needs more evidence than a word: it is often alone only because the head is unspoken.
+    doubt = {c: 1.0 if c in tags else 1 + 0.02 * productions.total() for c in odds}
     for _ in range(_PASSES):
-        head, other = dict.fromkeys(odds, 0.1), dict.fromkeys(odds, 1.0)
+        head, other = dict.fromkeys(odds, 0.1), dict(doubt)
         for rhs, count in productions.items():
             labels = [c for c in rhs if c in odds]
             total = sum(odds[c] for c in labels)

@@ -7,7 +7,7 @@ A file of rules has lines of `PARENT HOW LABEL...`, and a parent's lines are tri
     last-resort          these labels are heads only where nothing else is left
 
 If nothing is found, the head is the first child from the side of the parent's last line. The parent
-`*` stands for those that have no lines, and its last resorts hold for all. `#` starts a comment line.
+`*` stands for those that have no lines, and its last resorts hold for all. `#` starts a comment.
 """
 
 from collections.abc import Iterable

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import Any
 
 from .node import Node
@@ -127,8 +126,9 @@ class Parseval:
         self._gold.update(bracket[0] for bracket in wanted.elements())
         self._guessed.update(bracket[0] for bracket in found[0].elements())
         right = [a == b for a, b in zip(tags, guessed_tags) if a not in self._punctuation]
-        matches = (Matches.between(wanted, parse) for parse in found)
-        best = list(accumulate(matches, lambda a, b: b if b.f1 > a.f1 else a))
+        best: list[Matches] = []
+        for matches in (Matches.between(wanted, parse) for parse in found):
+            best.append(matches if not best or matches.f1 > best[-1].f1 else best[-1])
         crossing = count_crossing(wanted, found[0])
         self._sentences.append(_Sentence(len(tags), len(right), sum(right), crossing, best))
 

@@ -1,3 +1,4 @@
+# ruff: noqa: SIM905
 """Profiles: what is done to the trees of a file to make them fit to train on and to score.
 
 A profile gives an *annotated* tree, which still has function tags, indices and empty elements.
@@ -22,8 +23,15 @@ PENN_TAGS = frozenset(
     "VB VBD VBG VBN VBP VBZ WDT WP WP$ WRB $ # , . : `` '' -LRB- -RRB- ADD AFX GW HYPH NFP".split()
 )
 
+Profile = Callable[[list[Node]], list[Node]]  # of the nodes under a tree's wrapper
+
 _CATEGORY = re.compile(r"-[^-]+-|.[^-=|]*")
-_INDICES = re.compile(r"(?:[-=]\d+)+$")
+_BLANKS = re.compile(r"\s+", re.ASCII)
+_INDICES = re.compile(r"(?:[-=]\d{1,4}){1,3}$")
+
+
+class WrongProfileError(ValueError):
+    """The file follows conventions that only another profile understands."""
 
 
 @lru_cache(maxsize=4096)
@@ -59,6 +67,10 @@ def rebuild(
     return built
 
 
+def copy(tree: Node) -> Node:
+    return rebuild([tree], lambda leaf: Node(leaf.label, None, leaf.word), str)[0]
+
+
 def strip_annotations(annotated: Node) -> Node:
     """A copy without function tags, indices, empty elements and the phrases that these leave."""
     trees = rebuild([annotated], _overt_leaf, category)
@@ -72,15 +84,53 @@ def _overt_leaf(leaf: Node) -> Node | None:
 
 
 def one_phrase(tops: list[Node]) -> Node | None:
-    """The one phrase at the top of a tree, with a FRAG if need be; None if it has no words."""
+    """The one phrase at the top, or else TOP over what there is; None if it has no words."""
     overt = [top for top in tops if any(n.word and n.label != EMPTY for n in top.preorder())]
     if not overt:
         return None
-    return overt[0] if len(overt) == 1 and not overt[0].is_leaf else Node("FRAG", tops)
+    return overt[0] if len(overt) == 1 and not overt[0].is_leaf else Node("TOP", tops)
+
+
+def _overt_leaves(tops: list[Node]) -> list[Node]:
+    return [leaf for leaf in Node("", tops).leaves() if leaf.label != EMPTY]
 
 
 def _penn(tops: list[Node]) -> list[Node]:
+    leaves = _overt_leaves(tops)
+    words = [leaf.word or "" for leaf in leaves]
+    if example := _psd_leaf_among(words):
+        raise WrongProfileError(
+            f"the leaf {example[:60]!r} seems to carry a lemma or to be an empty element, as in "
+            "CorpusSearch files; --profile psd reads those"
+        )
+    if len(" ".join(words).split()) > len(words):
+        _settle_spaces(leaves, words)
     return tops
+
+
+def _psd_leaf_among(words: list[str]) -> str | None:
+    if mark := _lemma_mark(words):
+        pairs = [word.lower().strip("$").partition(mark) for word in words]
+        alike = [word for word, (a, _, b) in zip(words, pairs) if a[:1].isalpha() and a[0] == b[:1]]
+        if len(alike) >= 2:
+            return alike[0]
+    return next((word for word in words if word.startswith(_PSD_ONLY)), None)
+
+
+def _settle_spaces(leaves: list[Node], words: list[str]) -> None:
+    """`(NNS dogs dog)` has a lemma if all words have one; `(NNP New York)` has none."""
+    have_lemmas = not any(map(str.isalpha, words))
+    for leaf, word in zip(leaves, words):
+        first, *rest = _BLANKS.split(word)
+        if first == EMPTY and rest:  # (NP -NONE- *) has lost its inner brackets
+            leaf.word, leaf.children = None, [Node(EMPTY, word=rest[0])]
+        elif rest and not have_lemmas:
+            raise ValueError(
+                f"the leaf {' '.join(str(leaf).split())[:60]} has several words; join them with _, "
+                "or keep only the first with --profile psd"
+            )
+        else:
+            leaf.word = "_".join(first.split())  # thin and non-breaking spaces are part of a word
 
 
 _MASC_BRACKETS = {
@@ -104,7 +154,7 @@ _UNDIRECTED = ('"', "'")
 
 def _open_english(tops: list[Node]) -> list[Node]:
     tops = rebuild(tops, _english_leaf, _english_label)
-    _direct_quotes([leaf for leaf in Node("", tops).leaves() if leaf.label != EMPTY])
+    _direct_quotes(_overt_leaves(tops))
     return tops
 
 
@@ -113,7 +163,7 @@ def _english_label(label: str) -> str | None:
 
 
 def _english_leaf(leaf: Node) -> Node | None:
-    tag, word = category(leaf.label), leaf.word or ""
+    tag, word = category(leaf.label), (leaf.word or "").split()[0]
     if tag == "CODE" and word in _MASC_BRACKETS:
         word = _MASC_BRACKETS[word]
         tag = "-LRB-" if word.startswith("-L") else "-RRB-"
@@ -126,6 +176,8 @@ def _english_leaf(leaf: Node) -> Node | None:
 
 
 def _direct_quotes(leaves: list[Node]) -> None:
+    if not any(leaf.label in _UNDIRECTED for leaf in leaves):
+        return
     last_word = max(
         (i for i, leaf in enumerate(leaves) if leaf.label not in (*PUNCTUATION, "'")), default=0
     )
@@ -138,23 +190,55 @@ def _direct_quotes(leaves: list[Node]) -> None:
 
 
 _PSD_EMPTY = re.compile(r"0|\*(?:\w*\*)?(?:-\w+)?")
-_PSD_MARKUP = frozenset({"CODE", "ID", "METADATA"})
+_PSD_ONLY = ("*con*", "*exp*", "*arb*")
+_PSD_MARKUP = frozenset({"CODE", "ID", "METADATA", "VERSION"})
+_PSD_SIGNS = {"dash": "-", "slash": "/", "apostrophe": "'"}
+_PSD_SIGN = re.compile(f"</?({'|'.join(_PSD_SIGNS)})/?>")
 
 
 def _psd(tops: list[Node]) -> list[Node]:
-    return rebuild(tops, _psd_leaf, str)
+    tops = [top for top in tops if category(top.label) not in _PSD_MARKUP]
+    tops = rebuild(tops, _psd_leaf, str)
+    leaves = _overt_leaves(tops)
+    mark = _lemma_mark([leaf.word or "" for leaf in leaves])
+    for leaf in leaves:
+        word, *lemma = (leaf.word or "").split()
+        if mark and not lemma:
+            word = _without_lemma(word, mark)
+        if not leaf.label.startswith("$"):
+            word = word.strip("$") or word  # the marks where a word was split
+        leaf.word = _PSD_SIGN.sub(lambda sign: _PSD_SIGNS[sign[1]], word)
+    return tops
 
 
 def _psd_leaf(leaf: Node) -> Node | None:
     word = leaf.word or ""
     if category(leaf.label) in _PSD_MARKUP:
         return None
-    if _PSD_EMPTY.fullmatch(word):
+    is_zero = word == "0" and leaf.label.startswith(("NUM", "CD"))
+    if _PSD_EMPTY.fullmatch(word) and leaf.label != EMPTY and not is_zero:
         return Node(leaf.label, [Node(EMPTY, word=word)])
-    return Node(_INDICES.sub("", leaf.label), word=word.rsplit("-", 1)[0].strip("$") or word)
+    return Node(_INDICES.sub("", leaf.label) or leaf.label, word=word)
 
 
-PROFILES: dict[str, Callable[[list[Node]], list[Node]]] = {
+def _lemma_mark(words: list[str]) -> str | None:
+    """The character between word and lemma, if most words have one. Not all corpora have lemmas."""
+    spelled = [word[1:-1] for word in words if word[0] != "<"]
+    return next(
+        (mark for mark in "-/|" if 2 * sum(mark in w for w in spelled) > len(spelled)), None
+    )
+
+
+def _without_lemma(text: str, mark: str) -> str:
+    """Cut at the middle mark, as a word may hold some too: `e-mails-e-mail`."""
+    parts = text.split(mark)
+    if len(set(parts)) == 1 and parts[0]:
+        return parts[0]
+    cuts = [i for i in range(1, len(text) - 1) if text[i] == mark]
+    return text[: cuts[len(cuts) // 2]] if cuts else text
+
+
+PROFILES: dict[str, Profile] = {
     "penn": _penn,
     "open-english": _open_english,
     "psd": _psd,

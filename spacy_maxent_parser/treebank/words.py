@@ -1,6 +1,7 @@
 """The three spellings of a word: as typed, as a treebank writes it, and as models see it."""
 
 import re
+import unicodedata
 
 BRACKETS = {"(": "-LRB-", ")": "-RRB-", "[": "-LSB-", "]": "-RSB-", "{": "-LCB-", "}": "-RCB-"}
 
@@ -36,4 +37,5 @@ def normalize(text: str) -> str:
     """The form that models see, in training and parsing alike, given either spelling."""
     if text.isascii() and text.isalnum():
         return text
-    return _SPACE.sub("_", unescape(text).translate(_PLAIN)).replace("''", '"')
+    composed = unicodedata.normalize("NFC", unescape(text))
+    return _SPACE.sub("_", composed.translate(_PLAIN)).replace("''", '"')

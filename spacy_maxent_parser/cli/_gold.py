@@ -1,0 +1,38 @@
+"""Gold trees from bracketed files and from .spacy files alike."""
+
+import zlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from spacy.tokens import DocBin
+from spacy.vocab import Vocab
+
+from ..pipeline.gold import gold_trees
+from ..treebank.node import Node
+from ..treebank.reader import OnBroken, read_trees
+
+
+def read_gold(
+    files: Sequence[Path],
+    profile: str,
+    encoding: str | None,
+    on_broken: OnBroken | None = None,
+    annotated: bool = False,
+) -> Iterator[Node]:
+    for path in files:
+        if path.suffix == ".spacy":
+            yield from _read_corpus(path, annotated)
+        else:
+            yield from read_trees(path, profile, encoding, on_broken, annotated)
+
+
+def _read_corpus(path: Path, annotated: bool) -> Iterator[Node]:
+    try:
+        docs = DocBin(store_user_data=True).from_disk(path).get_docs(Vocab())
+        for number, doc in enumerate(docs, 1):
+            sentences = gold_trees(doc)
+            if not sentences and doc.text.strip():
+                raise ValueError(f"Doc {number} has no trees; `spacy maxent convert` stores them")
+            yield from (gold.annotated if annotated else gold.tree for gold in sentences)
+    except (ValueError, KeyError, IndexError, TypeError, zlib.error) as error:
+        raise ValueError(f"{path}: cannot be read as a corpus of trees: {error}") from None

@@ -1,0 +1,98 @@
+"""`spacy maxent convert`."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, BinaryIO
+
+import typer
+
+from ._options import Encoding, Profile, SkipBroken
+
+if TYPE_CHECKING:
+    from ..treebank.node import Node
+
+
+def convert(
+    sources: Annotated[list[Path], typer.Argument(help="Treebank files or folders.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="A .spacy corpus, or .trees: a tree a line.")
+    ],
+    profile: Profile = "penn",
+    encoding: Encoding = None,
+    skip_broken: SkipBroken = False,
+    lang: Annotated[str, typer.Option(help="The language of a .spacy corpus.")] = "en",
+) -> None:
+    """Convert bracketed trees to a corpus for training, or to a tree a line."""
+    convert_files(sources, output, profile, encoding, skip_broken, lang)
+
+
+def convert_files(
+    sources: Sequence[str | Path],
+    output: str | Path,
+    profile: str = "penn",
+    encoding: str | None = None,
+    skip_broken: bool = False,
+    lang: str = "en",
+) -> int:
+    """Write `output` whole or not at all, report to standard error, and count the trees."""
+    from tqdm import tqdm
+
+    from ..treebank.files import replacing
+    from ..treebank.reader import BrokenTreeError
+    from ._gold import read_gold
+
+    output = Path(output)
+    files = _inputs(sources, output)
+    skipped = 0
+
+    def skip(error: ValueError) -> None:
+        nonlocal skipped
+        skipped += 1
+        typer.echo(f"Skipped {error}", err=True)
+
+    is_corpus = output.suffix == ".spacy"
+    trees = read_gold(files, profile, encoding, skip if skip_broken else None, is_corpus)
+    try:
+        with replacing(output) as out, tqdm(trees, unit=" trees", disable=None, leave=False) as bar:
+            count = _write_corpus(bar, out, lang) if is_corpus else _write_lines(bar, out)
+            if not count:
+                raise ValueError(f"{', '.join(map(str, sources))}: found no trees")
+    except BrokenTreeError as error:
+        raise ValueError(f"{error}. Mend it, or pass --skip-broken to go on without it.") from None
+    broken = f"; skipped {skipped} broken" if skipped else ""
+    typer.echo(f"Wrote {count} tree{'s' * (count != 1)} to {output}{broken}", err=True)
+    return count
+
+
+def _inputs(sources: Sequence[str | Path], output: Path) -> list[Path]:
+    from ..treebank.reader import tree_files
+
+    if output.suffix not in (".spacy", ".trees") or output.is_dir():
+        raise ValueError(f"{output}: the output must be a file that ends in .spacy or .trees")
+    if output.resolve() in (Path(source).resolve() for source in sources):
+        raise ValueError(f"{output}: the output would overwrite its own source")
+    files = tree_files(sources)
+    if output.resolve() in map(Path.resolve, files):
+        raise ValueError(f"{output}: it lies among the sources; remove it, or write elsewhere")
+    return files
+
+
+def _write_lines(trees: "Iterable[Node]", stream: BinaryIO) -> int:
+    count = 0
+    for tree in trees:
+        stream.write(f"(TOP {tree})\n".encode())
+        count += 1
+    return count
+
+
+def _write_corpus(trees: "Iterable[Node]", stream: BinaryIO, lang: str) -> int:
+    from spacy.tokens import DocBin
+    from spacy.util import get_lang_class
+    from spacy.vocab import create_vocab
+
+    from ..pipeline.gold import make_gold_doc
+
+    vocab = create_vocab(lang, get_lang_class(lang).Defaults)
+    corpus = DocBin(store_user_data=True, docs=(make_gold_doc(vocab, tree) for tree in trees))
+    stream.write(corpus.to_bytes())
+    return len(corpus)

@@ -1,0 +1,106 @@
+"""`spacy maxent evaluate`."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ._options import Encoding, Json, Model, Preset, Profile, System, Threads
+from .report import print_report
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+    from spacy.tokens import Doc
+
+    from ..pipeline.storage import StoredParse
+    from ..treebank.node import Node
+
+_BATCH = 1000  # sentences
+
+
+def evaluate(
+    gold: Annotated[list[Path], typer.Argument(help="Tree files, folders or .spacy corpora.")],
+    model: Model = None,
+    preset: Preset = None,
+    system: System = None,
+    n_best: Annotated[
+        int | None, typer.Option(min=1, help="Also score the best of this many parses.")
+    ] = None,
+    beam_width: Annotated[int | None, typer.Option(min=1, help="The beam's width, K.")] = None,
+    threads: Threads = None,
+    profile: Profile = "penn",
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Parse the words of gold trees and score the result, with PARSEVAL."""
+    from ..treebank.reader import tree_files
+    from ._gold import read_gold
+    from ._loading import load_pipeline
+
+    trees = list(read_gold(tree_files(gold), profile, encoding))
+    if not trees:
+        raise ValueError(f"{', '.join(map(str, gold))}: found no trees")
+    nlp, parser = load_pipeline(
+        model, preset=preset, system=system, n_best=n_best, beam_width=beam_width, threads=threads
+    )
+    print_report(evaluate_trees(nlp, parser, trees), as_json)
+
+
+def evaluate_trees(nlp: "Language", parser: Any, trees: "Sequence[Node]") -> dict[str, Any]:
+    """The scores of a pipeline, whose maxent_parser is `parser`, on clean gold trees."""
+    from tqdm import tqdm
+
+    from ..generative.dependencies import DependencyScores
+    from ..treebank.parseval import Parseval
+    from ..treebank.skeleton import from_skeleton
+
+    nlp(_bare_doc(nlp, trees[0]))  # the first call loads the model, which is not to be timed
+    parseval = Parseval(parser.punctuation)
+    dependencies = DependencyScores(parser.head_rules, parser.punctuation)
+    seconds, fallbacks = 0.0, 0
+    with tqdm(total=len(trees), unit=" sentences", disable=None, leave=False) as bar:
+        for first in range(0, len(trees), _BATCH):
+            batch = trees[first : first + _BATCH]
+            docs = [_bare_doc(nlp, tree) for tree in batch]
+            start = time.perf_counter()
+            docs = list(nlp.pipe(docs))
+            seconds += time.perf_counter() - start
+            for tree, doc in zip(batch, docs):
+                words = tree.words()
+                parses = _parses(doc, len(words))
+                best, *others = (from_skeleton(parse.skeleton, words) for parse in parses)
+                parseval.add(tree, best, others)
+                dependencies.add(tree, best)
+                fallbacks += parses[0].is_fallback
+            bar.update(len(batch))
+    scores = parseval.scores()
+    return scores | {
+        "dependencies": dependencies.scores(),
+        "fallbacks": fallbacks,
+        "words_per_second": scores["words"] / seconds,
+    }
+
+
+def _bare_doc(nlp: "Language", tree: "Node") -> "Doc":
+    """The words as one sentence, without their tags."""
+    from spacy.tokens import Doc
+
+    from ..treebank.words import unescape
+
+    words = [*map(unescape, tree.words())]
+    starts: list[bool | int | None] = [i == 0 for i in range(len(words))]
+    return Doc(nlp.vocab, words=words, sent_starts=starts)
+
+
+def _parses(doc: "Doc", length: int) -> "list[StoredParse]":
+    from ..pipeline.storage import read_records
+
+    records, _ = read_records(doc)
+    if [(record.start, record.end) for record in records] != [(0, length)]:
+        raise ValueError(
+            f"another component changed the tokens or bounds of the sentence {doc.text[:60]!r}, "
+            "so its parse cannot be scored; evaluate a pipeline without that component"
+        )
+    return records[0].parses()

@@ -1,0 +1,33 @@
+"""`spacy maxent score`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ._options import Encoding, Json, Profile
+from .report import print_report
+
+
+def score(
+    gold: Annotated[Path, typer.Argument(help="The right trees: a file or a folder.")],
+    guess: Annotated[Path, typer.Argument(help="A parser's trees for the same words.")],
+    profile: Profile = "penn",
+    encoding: Encoding = None,
+    punctuation: Annotated[
+        str | None, typer.Option(help="The tags that do not count in spans, with spaces between.")
+    ] = None,
+    n_best: Annotated[
+        bool,
+        typer.Option("--n-best", help="GUESS has several trees for a sentence, the best first."),
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Score one file of trees against another, with PARSEVAL."""
+    from ..treebank.compare import pair_trees
+    from ..treebank.parseval import Parseval
+
+    parseval = Parseval(None if punctuation is None else punctuation.split())
+    for wanted, (best, *others) in pair_trees(gold, guess, profile, encoding, n_best):
+        parseval.add(wanted, best, others)
+    print_report(parseval.scores(), as_json)

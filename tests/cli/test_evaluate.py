@@ -1,0 +1,63 @@
+import json
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+import spacy
+from parsed import SAW, SAW_LOW, TREES
+from spacy.language import Language
+from typer.testing import CliRunner
+
+from spacy_maxent_parser.cli import _loading, app
+from spacy_maxent_parser.pipeline.storage import StoredParse, store_span
+from spacy_maxent_parser.treebank.heads import HeadRules
+
+SAMPLE = Path(__file__).parents[2] / "assets" / "sample" / "dev.mrg"
+
+
+def run(*args):
+    return CliRunner().invoke(app, [*map(str, args)])
+
+
+@Language.component("attach_low_first")
+def attach_low_first(doc):
+    assert not doc.has_annotation("TAG")
+    store_span(doc[:8], [StoredParse(SAW_LOW, -1.0, -1.0), StoredParse(SAW, -2.0, -2.0)])
+    return doc
+
+
+@pytest.fixture
+def gold(tmp_path, monkeypatch):
+    """A gold file, and in place of a model a component whose parses are known."""
+    nlp = spacy.blank("en")
+    nlp.add_pipe("attach_low_first")
+    parser = SimpleNamespace(punctuation=None, head_rules=HeadRules.collins())
+    monkeypatch.setattr(_loading, "load_pipeline", lambda model, **settings: (nlp, parser))
+    (tmp_path / "gold.mrg").write_text(TREES[0])
+    return tmp_path / "gold.mrg"
+
+
+def test_figures_from_trees_and_from_a_corpus(gold):
+    run("convert", gold, "-o", gold.with_suffix(".spacy"))
+    for source in (gold, gold.with_suffix(".spacy")):
+        scores = json.loads(run("evaluate", source, "--json").stdout)
+        assert (scores["precision"], scores["recall"]) == pytest.approx((600 / 7, 100))
+        assert scores["oracle"]["f1"] == 100
+        assert scores["dependencies"]["unlabelled"]["matched"] == 6
+
+
+def test_tables(gold):
+    titles = [table.split()[0] for table in run("evaluate", gold).stdout.split("\n\n")]
+    assert titles == ["All", "Label", "Best", "Dependencies", "Relation", "Words"]
+
+
+def test_a_pipeline_that_splits_the_sentence_is_refused(gold):
+    gold.write_text(f"(S {TREES[0]} (NN more))")
+    result = run("evaluate", gold)
+    assert result.exit_code == 1 and "cannot be scored" in result.stderr
+
+
+def test_the_bundled_model():
+    result = run("evaluate", SAMPLE, "--preset", "fast", "--n-best", 5, "--json")
+    scores = json.loads(result.stdout)
+    assert scores["sentences"] == 25 and 75 < scores["f1"] <= scores["oracle"]["f1"]
