@@ -1,0 +1,43 @@
+# kernels.h explains each function. `kernels()` is the table for the instruction set in use.
+from libc.stdint cimport int8_t, int32_t, uint16_t, uint32_t
+
+
+cdef extern from "kernels.h" nogil:
+    enum:
+        LANES "MAXENT_LANES"
+        ROW "MAXENT_ROW"
+        PANEL "MAXENT_PANEL"
+        MAX_HIDDEN "MAXENT_MAX_HIDDEN"
+    const float ILLEGAL "MAXENT_ILLEGAL"
+
+    void prefetch "MAXENT_PREFETCH"(const void* address)
+    uint32_t mix "maxent_mix"(uint32_t h, uint32_t atom)
+    uint32_t slot_of "maxent_slot"(uint32_t key, uint32_t pilot, int shift)
+
+    ctypedef struct Table:
+        const uint16_t* pilots
+        const uint32_t* keys
+        const int8_t* rows
+        int bucket_shift, slot_shift, width
+        float scale
+
+    ctypedef struct Kernels:
+        const char* name
+        void (*hash_templates)(const uint32_t*, int, const uint32_t*, uint32_t*) noexcept nogil
+        void (*add_predicates)(const Table*, const uint32_t*, int, float, float*) noexcept nogil
+        void (*add_dense)(const float**, int, int, const float*, int, float*) noexcept nogil
+        float (*log_softmax)(float*, const float*, int) noexcept nogil
+        void (*exponentiate)(float*, int) noexcept nogil
+        int (*at_least)(const float*, int, float, int32_t*) noexcept nogil
+        void (*gather_add)(const float*, int, const int32_t*, int, float*) noexcept nogil
+        void (*scatter_add)(float*, int, const int32_t*, int, const float*) noexcept nogil
+        void (*multiply)(const float*, size_t, const int32_t*, int, int, const float*, int,
+                         const float*, float*, size_t) noexcept nogil
+        void (*lstm_cell)(float*, const float*, int, float*, float*) noexcept nogil
+        void (*lstm_cell_gradient)(float*, const float*, const float*, const float*, int,
+                                   float*) noexcept nogil
+
+
+cdef const Kernels* kernels() noexcept nogil
+cdef Py_ssize_t position(const uint32_t[::1] keys, uint32_t key) noexcept nogil
+cdef Table view_table(table) except *

@@ -1,0 +1,76 @@
+/* The inner loops, as a table of functions for one instruction set.
+ *
+ * Rows of actions are padded to a multiple of MAXENT_ROW, lists of keys and hidden layers to a
+ * multiple of MAXENT_LANES, and packed matrices to panels of MAXENT_PANEL columns, so that no
+ * kernel has a tail to handle and the data is laid out alike for every instruction set.
+ */
+#ifndef MAXENT_KERNELS_H
+#define MAXENT_KERNELS_H
+#include <stddef.h>
+#include <stdint.h>
+
+#define MAXENT_LANES 16
+#define MAXENT_ROW 32
+#define MAXENT_PANEL 64
+#define MAXENT_MAX_HIDDEN 1024
+#define MAXENT_ILLEGAL (-1e30f)
+
+/* Saved models depend on these two functions. */
+#define MAXENT_MIX(h, atom) (h = ((h) ^ (atom)) * 0x9E3779B1u, h ^= h >> 15)
+#define MAXENT_SLOT(key, pilot, shift) ((((key) ^ ((pilot) * 0x85EBCA6Bu)) * 0xC2B2AE35u) >> (shift))
+
+#if defined(__GNUC__)
+#define MAXENT_PREFETCH(address) __builtin_prefetch(address)
+#else
+#define MAXENT_PREFETCH(address) ((void)0)
+#endif
+
+static inline uint32_t maxent_mix(uint32_t h, uint32_t atom) {
+    MAXENT_MIX(h, atom);
+    return h;
+}
+
+static inline uint32_t maxent_slot(uint32_t key, uint32_t pilot, int shift) {
+    return MAXENT_SLOT(key, pilot, shift);
+}
+
+/* A perfect hash: a key's bucket holds the pilot that sends it to a slot of its own. */
+typedef struct {
+    const uint16_t* pilots;
+    const uint32_t* keys;
+    const int8_t* rows;
+    int bucket_shift, slot_shift, width;
+    float scale;
+} Table;
+
+typedef struct {
+    const char* name;
+    /* `program` holds, for each block of MAXENT_LANES templates: its arity, the seeds, and that
+     * many rows of indices into `atoms`. Index 0 pads. An atom of 0 is absent and gives key 0. */
+    void (*hash_templates)(const uint32_t* program, int n, const uint32_t* atoms, uint32_t* keys);
+    /* scores += scale * the rows of those keys that the table holds. */
+    void (*add_predicates)(const Table* table, const uint32_t* keys, int n, float scale,
+                           float* scores);
+    /* scores += relu(the sum of `terms`) . weights */
+    void (*add_dense)(const float* const* terms, int n, int hidden, const float* weights, int width,
+                      float* scores);
+    /* scores = log softmax(scores + mask). Returns the largest. */
+    float (*log_softmax)(float* scores, const float* mask, int width);
+    void (*exponentiate)(float* values, int width);
+    /* Lists the indices of the values that reach `floor`, and returns their number. */
+    int (*at_least)(const float* values, int width, float floor, int32_t* indices);
+    /* sum += table[rows] and table[rows] += addend. Negative rows are passed over. */
+    void (*gather_add)(const float* table, int width, const int32_t* rows, int n, float* sum);
+    void (*scatter_add)(float* table, int width, const int32_t* rows, int n, const float* addend);
+    /* c[rows] = bias + a[rows] . b, or c[rows] += a[rows] . b without a bias. A row's result does
+     * not depend on the other rows, so a parse does not depend on its batch. */
+    void (*multiply)(const float* a, size_t lda, const int32_t* rows, int m, int k,
+                     const float* packed, int n, const float* bias, float* c, size_t ldc);
+    /* One LSTM step for one token. `gates` is i, f, o, g: activated in place going forward, and
+     * replaced by the gradient going back. */
+    void (*lstm_cell)(float* gates, const float* c_before, int hidden, float* c, float* h);
+    void (*lstm_cell_gradient)(float* gates, const float* c_before, const float* c, const float* dh,
+                               int hidden, float* dc);
+} Kernels;
+
+#endif

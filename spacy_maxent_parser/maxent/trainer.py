@@ -1,0 +1,38 @@
+"""What every optimiser is given, and what it gives back."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .table import PredicateTable
+
+
+@dataclass(frozen=True)
+class Events:
+    """A training sample: in event i, the predicates keys[offsets[i]:offsets[i + 1]] were true,
+    masks[mask_ids[i]] was 0 for the legal actions, and actions[i] was taken. Key 0 pads."""
+
+    keys: NDArray[np.uint32]
+    offsets: NDArray[np.int64]
+    actions: NDArray[np.int32]
+    mask_ids: NDArray[np.int32]
+    masks: NDArray[np.float32]
+    n_actions: int
+
+    def __len__(self) -> int:
+        return len(self.actions)
+
+
+class Trainer(Protocol):
+    """Fits one conditional maxent model, p(action | predicates)."""
+
+    def resume(self, table: PredicateTable) -> None:
+        """Starts from a trained model's weights."""
+
+    def learn(self, events: Events) -> float:
+        """Improves the model, and returns the events' negative log likelihood."""
+
+    def table(self, n_actions: int) -> PredicateTable:
+        """A pruned and quantised copy of the model. Training may go on afterwards."""

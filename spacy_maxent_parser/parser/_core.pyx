@@ -1,0 +1,32 @@
+"""The compiled parser. It is one module so that its small functions inline; each file has one job.
+
+forest       trees under construction, and the arena that holds them
+procedures   TAG, CHUNK, BUILD and CHECK: which actions are legal, and what they do
+context      a state's atoms, and the probabilities of its actions
+constraints  the further limits that users set
+search       the top K search of Table 4
+output       the trees found, as arrays and as text
+events       training samples from derivations
+"""
+
+import numpy as np
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, exp
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport free, malloc, realloc
+from libc.string cimport memcpy, memset
+
+from ..maxent._kernels cimport ILLEGAL, Kernels, Table, kernels, mix, view_table
+from ._words cimport (
+    CLOSING, COMMA, KIND, N_WORD_FIELDS, OPENING, QUOTE, STOP, TAG_SET,
+)
+
+include "forest.pxi"
+include "procedures.pxi"
+include "context.pxi"
+include "constraints.pxi"
+include "search.pxi"
+include "output.pxi"
+include "events.pxi"

@@ -1,0 +1,107 @@
+"""The actions of TAG, CHUNK, BUILD and CHECK (Table 1), numbered."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..maxent._kernels import ILLEGAL_SCORE
+from ..maxent.table import padded_width
+
+PROCEDURES = ("TAG", "CHUNK", "BUILD", "CHECK")
+TAG, CHUNK, BUILD, CHECK = range(4)
+
+# CHUNK and BUILD share one numbering. Action 0 is CHUNK's Other, and BUILD's Join TOP, which
+# accepts a phrase over the whole sentence as the root and so ends the derivation.
+OTHER = JOIN_TOP = 0
+JOIN = 1
+NO, YES = 0, 1
+
+MAX_SYMBOLS = 2000
+MAX_UNARY = 8
+
+
+@dataclass(frozen=True)
+class ActionSet:
+    """New tags and labels are only ever appended, so that training can add them.
+
+    Only one Join is legal at a time, so one action serves for all, unless `labelled_joins` asks
+    for the paper's Join X. `max_unary` bounds the phrases stacked on one with the same words.
+    """
+
+    tags: tuple[str, ...]
+    labels: tuple[str, ...]
+    max_unary: int = 1
+    labelled_joins: bool = False
+
+    def __post_init__(self) -> None:
+        for kind, names in (("tags", self.tags), ("phrase labels", self.labels)):
+            if not 0 < len(names) == len(set(names)) <= MAX_SYMBOLS:
+                raise ValueError(
+                    f"a model has 1 to {MAX_SYMBOLS} distinct {kind}, not {len(names)}"
+                )
+            for name in names:
+                if name.split() != [name] or "(" in name or ")" in name:
+                    raise ValueError(f"{kind} cannot hold brackets or spaces, as {name!r} does")
+        if type(self.max_unary) is not int or not 1 <= self.max_unary <= MAX_UNARY:
+            raise ValueError(f"max_unary must be from 1 to {MAX_UNARY}, not {self.max_unary!r}")
+
+    def extended(self, tags: Iterable[str], labels: Iterable[str], unary: int) -> "ActionSet":
+        return replace(
+            self,
+            tags=(*self.tags, *sorted(set(tags) - set(self.tags))),
+            labels=(*self.labels, *sorted(set(labels) - set(self.labels))),
+            max_unary=max(self.max_unary, min(unary, MAX_UNARY)),
+        )
+
+    @cached_property
+    def symbols(self) -> tuple[str, ...]:
+        return self.tags + self.labels
+
+    @cached_property
+    def tag_ids(self) -> dict[str, int]:
+        return {tag: i for i, tag in enumerate(self.tags)}
+
+    @cached_property
+    def label_ids(self) -> dict[str, int]:
+        return {label: i for i, label in enumerate(self.labels)}
+
+    @property
+    def stride(self) -> int:
+        return 2 if self.labelled_joins else 1
+
+    def start(self, label: int) -> int:
+        return 2 + self.stride * label
+
+    def join(self, label: int) -> int:
+        return 3 + 2 * label if self.labelled_joins else JOIN
+
+    def started(self, action: int) -> str | None:
+        """X, if the action is Start X."""
+        label, rest = divmod(action - 2, self.stride)
+        return self.labels[label] if label >= 0 and not rest else None
+
+    def count(self, procedure: int) -> int:
+        # Two actions would make TAG a binary decision, which has a layout of its own.
+        phrases = self.start(len(self.labels))
+        return (max(len(self.tags), 3), phrases, phrases, 2)[procedure]
+
+    def masks(self, procedure: int, legal: Iterable[Iterable[int]]) -> NDArray[np.float32]:
+        """A row for each set of actions: 0 where legal, and a huge penalty elsewhere."""
+        sets = list(legal)
+        rows = np.full((len(sets), padded_width(self.count(procedure))), ILLEGAL_SCORE, np.float32)
+        for row, actions in zip(rows, sets):
+            row[list(actions)] = 0
+        return rows
+
+    @cached_property
+    def phrase_masks(self) -> NDArray[np.float32]:
+        """CHUNK's and BUILD's masks, in the order of `phrase_mask` in procedures.pxi."""
+        labels = range(len(self.labels))
+        joins = [[], *([self.join(x)] for x in (labels if self.labelled_joins else [0]))]
+        starts = [self.start(x) for x in labels]
+        return self.masks(
+            BUILD, (j + s + zero for j in joins for s in ([], starts) for zero in ([], [OTHER]))
+        )

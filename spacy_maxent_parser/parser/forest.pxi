@@ -1,0 +1,181 @@
+# A Node is a leaf, or a constituent as far as it has got. It never changes: a Join makes a new
+# Node that points to the one before, so hypotheses share their forests and a step costs the same
+# however long the sentence is. CHECK's Yes makes no Node; the constituent is simply taken as it is.
+#
+#     (S (NP It) (VP rained) ...        S[NP] <-before- S[NP VP]
+#                                         |child          |child
+#                                         NP              VP
+
+# The fields before FIRST are atoms, and are never 0. Saved models depend on their values.
+cpdef enum NodeField:
+    LABEL, PRODUCTION, OUTLINE, FIRST_LABEL, LAST_LABEL, PREVIOUS_LABEL, HEAD_LABEL
+    LENGTH, SIZE, MARKS, HAS_VERB
+    FIRST, LAST, HEAD
+
+cdef enum:
+    N_NODE_FIELDS = 14
+    NONE = 1  # the atom for a tree or a word that is not there
+    NOWHERE = -1000  # its position
+    # Bits of MARKS, about a constituent's children. A tag's class has IS_VERB and HAS_CONJUNCTION.
+    IS_VERB = 1
+    HAS_COMMA = 2
+    HAS_CONJUNCTION = 4
+    IN_BRACKETS = 8
+    IN_QUOTES = 16
+    BLOCK_SIZE = 1 << 18
+
+cdef size_t MEMORY_LIMIT = 1 << 31
+
+
+cdef struct Node:
+    int32_t f[N_NODE_FIELDS]
+    int n_children, head_child, head_rank, outline_end
+    short unary  # how many phrases stand on the lowest one with the same words
+    short is_flat  # all its children are leaves
+    const Node* child  # the last so far
+    const Node* first_child
+    const Node* before  # itself without its last child, or else `below`
+    const Node* below  # the incomplete constituent that it lies in
+    State* made_by
+
+
+cdef Node nothing
+memset(&nothing, 0, sizeof(Node))
+for _field in range(N_NODE_FIELDS):
+    nothing.f[_field] = NONE if _field < FIRST else NOWHERE
+nothing.child = nothing.first_child = nothing.before = nothing.below = &nothing
+
+
+# Tags and labels interleave, so that either set can grow and no atom changes.
+cdef inline int32_t tag_atom(int tag) noexcept nogil:
+    return 2 * tag + 3
+
+
+cdef inline int32_t label_atom(int label) noexcept nogil:
+    return 2 * label + 2
+
+
+cdef inline int index_of(int32_t atom) noexcept nogil:
+    return (atom >> 1) - 1
+
+
+cdef inline int32_t bucket(int n) noexcept nogil:
+    """1 to 10 for a count of 1 or more."""
+    if n <= 5:
+        return n
+    return 6 + (n > 7) + (n > 11) + (n > 17) + (n > 27)
+
+
+cdef struct Buffer:
+    char* data
+    size_t size, capacity
+
+
+cdef void* grow(Buffer* buffer, size_t size) except NULL nogil:
+    """Room for `size` more bytes at the end. Earlier pointers into the buffer become invalid."""
+    cdef size_t capacity = 2 * (buffer.size + size) + 64
+    cdef char* data
+    if buffer.size + size >= buffer.capacity:
+        data = <char*>realloc(buffer.data, capacity)
+        if data == NULL:
+            with gil:
+                raise MemoryError("the parser ran out of memory")
+        buffer.data, buffer.capacity = data, capacity
+    buffer.size += size
+    return buffer.data + buffer.size - size
+
+
+cdef object as_array(Buffer* buffer, dtype):
+    cdef uint8_t[::1] copy = np.empty(buffer.size, np.uint8)
+    if buffer.size:
+        memcpy(&copy[0], buffer.data, buffer.size)
+    return np.asarray(copy).view(dtype)
+
+
+cdef struct Block:
+    Block* previous
+    size_t size
+
+
+cdef struct Arena:
+    Block* block
+    size_t used, total
+
+
+cdef int add_block(Arena* arena, size_t size) except -1 nogil:
+    size = max(size + sizeof(Block), <size_t>BLOCK_SIZE, arena.total // 4)
+    cdef Block* block = <Block*>malloc(size) if arena.total + size < MEMORY_LIMIT else NULL
+    if block == NULL:
+        with gil:
+            raise ValueError(
+                "the search for one sentence needs more than 2 GB. Lower beam_width or n_best"
+            )
+    block[0] = Block(arena.block, size)
+    arena.block, arena.used = block, sizeof(Block)
+    arena.total += size
+    return 0
+
+
+cdef inline void* allocate(Arena* arena, size_t size) except NULL nogil:
+    size = (size + 7) & ~<size_t>7
+    if arena.block == NULL or arena.used + size > arena.block.size:
+        add_block(arena, size)
+    arena.used += size
+    return <char*>arena.block + arena.used - size
+
+
+cdef void empty_arena(Arena* arena) noexcept nogil:
+    """Keeps the last block, which is the largest, for the next sentence."""
+    cdef Block* spent
+    if arena.block == NULL:
+        return
+    while arena.block.previous != NULL:
+        spent = arena.block.previous
+        arena.block.previous = spent.previous
+        free(spent)
+    arena.used, arena.total = sizeof(Block), arena.block.size
+
+
+cdef inline void make_leaf(Node* leaf, int position, int32_t tag, int tag_class,
+                           uint32_t kind) noexcept nogil:
+    leaf[0] = nothing
+    leaf.f[<int>LABEL] = leaf.f[<int>PRODUCTION] = leaf.f[<int>OUTLINE] = tag
+    leaf.f[<int>FIRST] = leaf.f[<int>LAST] = leaf.f[<int>HEAD] = position
+    leaf.f[<int>HAS_VERB] = 1 + (tag_class & IS_VERB)
+    leaf.f[<int>MARKS] = 1 | tag_class & HAS_CONJUNCTION | (kind == COMMA) * HAS_COMMA
+
+
+cdef inline void add_child(Node* node, const Node* child, int rank, uint32_t kind) noexcept nogil:
+    """Updates the running fields. `rank` is twice the head rules', plus 1 if later ones win ties.
+
+    `kind` is that of the child's word, if it is a leaf.
+    """
+    cdef int32_t label = child.f[<int>LABEL]
+    cdef int32_t* f = node.f
+    if node.n_children == 0 or rank - (rank & 1) * 2 < node.head_rank:
+        node.head_child, node.head_rank = node.n_children, rank & ~1
+        f[<int>HEAD], f[<int>HEAD_LABEL] = child.f[<int>HEAD], label
+    f[<int>PRODUCTION] = mix(f[<int>PRODUCTION], label) | 1
+    # The outline leaves out commas and repeats, so that lists of any length look alike.
+    if kind != COMMA and label != node.outline_end:
+        f[<int>OUTLINE] = mix(f[<int>OUTLINE], label) | 1
+        node.outline_end = label
+    f[<int>PREVIOUS_LABEL], f[<int>LAST_LABEL] = f[<int>LAST_LABEL], label
+    f[<int>LAST] = child.f[<int>LAST]
+    f[<int>LENGTH] = bucket(f[<int>LAST] - f[<int>FIRST] + 1)
+    f[<int>HAS_VERB] = max(f[<int>HAS_VERB], child.f[<int>HAS_VERB])
+    node.child = child
+    node.n_children += 1
+    f[<int>SIZE] = min(node.n_children, 6)
+    if child.n_children:
+        node.is_flat = False
+        node.unary = child.unary + 1 if node.n_children == 1 else 0
+        return
+    node.unary = 0
+    f[<int>MARKS] |= child.f[<int>MARKS]
+    if kind == OPENING:
+        f[<int>MARKS] |= IN_BRACKETS
+    elif kind == CLOSING:
+        f[<int>MARKS] &= ~IN_BRACKETS
+    elif kind == QUOTE:
+        f[<int>MARKS] ^= IN_QUOTES

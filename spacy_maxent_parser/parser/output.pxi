@@ -1,0 +1,155 @@
+# Parses leave the core as the rows of treebank/nbest.py, in preorder.
+
+cdef struct Row:
+    int32_t symbol, start, end, children, head
+
+
+cdef struct Decisions:  # log probabilities, from which a phrase's confidence is judged
+    float own  # of its Start, Joins and CHECKs
+    float inside  # of every action from its Start to its last CHECK
+
+
+@cython.final
+cdef class Parser(Search):
+    """Parses one batch of sentences. See `parse` in model.py."""
+
+    cdef Buffer rows, decisions, parse_ends, scores_out, sentence_ends, stack
+
+    def __dealloc__(self):
+        free(self.rows.data)
+        free(self.decisions.data)
+        free(self.parse_ends.data)
+        free(self.scores_out.data)
+        free(self.sentence_ends.data)
+        free(self.stack.data)
+
+    def run(self, double margin, projections, given):
+        """Returns rows, decisions, each parse's first row, log probabilities, and each
+        sentence's first parse. `given` is a checked Given, or None."""
+        cdef const float[:, ::1] dense = projections
+        cdef const int32_t[::1] tags = None, actions = None, action_starts = None
+        cdef const int32_t[::1] roots = None, span_starts = None
+        cdef const int32_t[:, ::1] spans = None
+        cdef int i
+        if (dense is None) != (self.model.hidden == 0) or dense is not None and (
+            dense.shape[0] != self.words.shape[0]
+            or dense.shape[1] < self.model.hidden * self.model.n_projections
+        ):
+            raise ValueError("the token vectors do not fit the words or the model")
+        if given is not None:
+            tags, actions, action_starts = given.tags, given.actions, given.action_starts
+            spans, span_starts, roots = given.spans, given.span_starts, given.roots
+        (<int32_t*>grow(&self.parse_ends, 4))[0] = (<int32_t*>grow(&self.sentence_ends, 4))[0] = 0
+        with nogil:
+            for i in range(self.starts.shape[0] - 1):
+                if dense is not None:
+                    self.projections = &dense[self.starts[i], 0]
+                    self.projection_stride = dense.shape[1]
+                if tags is not None:
+                    self.given_tags = &tags[self.starts[i]]
+                if actions is not None:
+                    self.given_actions = &actions[action_starts[i]]
+                if roots is not None:
+                    self.constraints.root = roots[i]
+                    self.constraints.n_spans = span_starts[i + 1] - span_starts[i]
+                    if self.constraints.n_spans:
+                        self.constraints.spans = <const Span*>&spans[span_starts[i], 0]
+                self.parse_sentence(i, margin)
+        return (
+            as_array(&self.rows, np.int32).reshape(-1, 5),
+            as_array(&self.decisions, np.float32).reshape(-1, 2),
+            as_array(&self.parse_ends, np.int32),
+            as_array(&self.scores_out, np.float64),
+            as_array(&self.sentence_ends, np.int32),
+        )
+
+    cdef int parse_sentence(self, int index, double margin) except -1 nogil:
+        cdef int i
+        self.margin = margin
+        self.search(index)
+        if self.completed.size < self.wanted and margin < INFINITY:
+            self.margin = INFINITY  # so clear a sentence that its runners-up were all pruned
+            self.search(index)
+        if self.completed.size == 0:
+            with gil:
+                raise ValueError("the search found no parse: the model's scores are not finite")
+        for i in range(drain(&self.completed)):
+            self.write_parse(&self.completed.items[i])
+        (<int32_t*>grow(&self.sentence_ends, 4))[0] = self.scores_out.size // sizeof(double)
+        return 0
+
+    cdef int write_parse(self, const Candidate* parse) except -1 nogil:
+        cdef State* state = parse.parent
+        cdef const Node* node = state.current
+        cdef const Node* stage
+        cdef const State* step
+        cdef Decisions* decisions
+        cdef int n_tags = self.model.grammar.n_tags
+        while state.parent != NULL:
+            state.parent.next = state
+            state = state.parent
+        (<const Node**>grow(&self.stack, sizeof(Node*)))[0] = node
+        while self.stack.size:
+            self.stack.size -= sizeof(Node*)
+            node = (<const Node**>(self.stack.data + self.stack.size))[0]
+            (<Row*>grow(&self.rows, sizeof(Row)))[0] = Row(
+                index_of(node.f[<int>LABEL]) + (n_tags if node.n_children else 0),
+                node.f[<int>FIRST], node.f[<int>LAST] + 1, node.n_children, node.head_child,
+            )
+            decisions = <Decisions*>grow(&self.decisions, sizeof(Decisions))
+            decisions[0] = Decisions(0, 0)
+            stage = node
+            for _ in range(node.n_children):
+                (<const Node**>grow(&self.stack, sizeof(Node*)))[0] = stage.child
+                step = stage.made_by
+                decisions.own += (step if node.is_flat else step.next).score - step.parent.score
+                stage = stage.before
+            if node.n_children:  # the action after a chunk's last word is the one that ends it
+                decisions.inside = (
+                    node.made_by.next.score if node.made_by != parse.parent else parse.score
+                ) - step.parent.score
+        (<int32_t*>grow(&self.parse_ends, 4))[0] = self.rows.size // sizeof(Row)
+        (<double*>grow(&self.scores_out, sizeof(double)))[0] = parse.score
+        return 0
+
+
+def write_skeletons(const int32_t[:, ::1] rows, list names):
+    """The skeleton (treebank/skeleton.py) of each tree in `rows`. `names` are symbols in UTF-8."""
+    cdef Buffer text = Buffer(NULL, 0, 0)
+    cdef int32_t[::1] unwritten = np.empty(rows.shape[0] + 1, np.int32)
+    cdef int depth = 0, head, digits
+    cdef Py_ssize_t i, length
+    cdef bytes name
+    cdef char* at
+    cdef list skeletons = []
+    try:
+        for i in range(rows.shape[0]):
+            with cython.boundscheck(True):
+                name = names[rows[i, 0]]
+            length = len(name)
+            if rows[i, 3]:
+                head, digits = rows[i, 4], 1
+                while head >= 10 ** digits:
+                    digits += 1
+                at = <char*>grow(&text, length + digits + 3)
+                at[0], at[1], at[length + 2] = b" ", b"(", b" "
+                memcpy(at + 2, <char*>name, length)
+                while digits:
+                    at[length + 2 + digits] = 48 + head % 10
+                    head, digits = head // 10, digits - 1
+                depth += 1
+                unwritten[depth] = rows[i, 3]
+                continue
+            at = <char*>grow(&text, length + 1)
+            at[0] = b" "
+            memcpy(at + 1, <char*>name, length)
+            while depth and unwritten[depth] == 1:
+                (<char*>grow(&text, 1))[0] = b")"
+                depth -= 1
+            unwritten[depth] -= 1
+            if depth == 0:
+                skeletons.append(text.data[1:text.size].decode("utf-8"))
+                text.size = 0
+    finally:
+        free(text.data)
+    return skeletons

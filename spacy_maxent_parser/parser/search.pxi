@@ -1,0 +1,226 @@
+# The top K breadth-first search (Table 4), over all three passes. Derivations of one length
+# compete; each of the best K advances by the actions that hold the mass Q; M parses are kept.
+#
+# As the paper has it (`table_4`), the search stops at M parses, and until then goes back to the
+# derivations that it passed over. Otherwise it drops those, and all that are `margin` nats behind
+# the best, so the beam is wide only where the model is unsure; and it goes on for as long as a
+# derivation could still enter the best M.
+
+cdef struct Candidate:  # a derivation that is not worth a State yet
+    double score
+    State* parent
+    int action
+    uint32_t order  # breaks ties, so that the result is the same everywhere
+
+
+cdef struct Heap:  # the best `limit` candidates, with the worst on top
+    Buffer memory
+    Candidate* items
+    int size, limit
+
+
+cdef inline bint is_worse(const Candidate* a, const Candidate* b) noexcept nogil:
+    return a.score < b.score or (a.score == b.score and a.order > b.order)
+
+
+cdef inline void sift_down(Candidate* items, int size, Candidate item) noexcept nogil:
+    cdef int i = 0, child = 1
+    while child < size:
+        child += child + 1 < size and is_worse(&items[child + 1], &items[child])
+        if not is_worse(&items[child], &item):
+            break
+        items[i] = items[child]
+        i, child = child, 2 * child + 1
+    items[i] = item
+
+
+cdef inline int insert(Heap* heap, Candidate item) except -1 nogil:
+    cdef int i = heap.size
+    if i == heap.limit:
+        if is_worse(&heap.items[0], &item):
+            sift_down(heap.items, i, item)
+        return 0
+    if i * sizeof(Candidate) == heap.memory.size:
+        grow(&heap.memory, sizeof(Candidate))
+        heap.items = <Candidate*>heap.memory.data
+    while i and is_worse(&item, &heap.items[(i - 1) >> 1]):
+        heap.items[i] = heap.items[(i - 1) >> 1]
+        i = (i - 1) >> 1
+    heap.items[i] = item
+    heap.size += 1
+    return 0
+
+
+cdef inline int drain(Heap* heap) noexcept nogil:
+    """Empties the heap, leaving its items in place, best first. Returns their number."""
+    cdef int n = heap.size, i
+    cdef Candidate worst
+    for i in range(n - 1, 0, -1):
+        worst = heap.items[0]
+        sift_down(heap.items, i, heap.items[i])
+        heap.items[i] = worst
+    heap.size = 0
+    return n
+
+
+cdef inline double entry_score(const Heap* heap) noexcept nogil:
+    return heap.items[0].score if heap.size == heap.limit else -INFINITY
+
+
+cdef struct PassedOver:  # what is left of one of Table 4's heaps h[i]
+    Candidate* items
+    int size
+    PassedOver* shorter
+
+
+cdef class Search(Context):
+    cdef int beam_width, n_best, wanted
+    cdef double mass, margin, best
+    cdef bint table_4
+    cdef Heap levels[2]
+    cdef Heap completed
+    cdef Heap* next
+    cdef uint32_t order, steps
+    cdef int32_t[::1] actions
+    cdef float[::1] allowed
+    cdef Constraints constraints
+    cdef const int32_t* given_tags
+    cdef const int32_t* given_actions  # a whole derivation, to be scored
+
+    def __init__(self, Procedures model not None, words, starts, settings):
+        Context.__init__(self, model, words, starts)
+        self.beam_width, self.n_best = settings.beam_width, settings.n_best
+        self.mass, self.table_4, self.wanted = settings.mass, settings.table_4, settings.wanted
+        if self.beam_width < 1 or self.n_best < 1 or model.programs[0].table.keys == NULL:
+            raise ValueError("the search needs weights, and a beam of at least 1")
+        self.levels[0].limit = self.levels[1].limit = 2 ** 30 if self.table_4 else self.beam_width
+        self.completed.limit = self.n_best
+        self.actions = np.empty(model.widest, np.int32)
+        self.allowed = np.empty(model.widest + 1, np.float32)
+        self.constraints.root = -1
+
+    def __dealloc__(self):
+        free(self.levels[0].memory.data)
+        free(self.levels[1].memory.data)
+        free(self.completed.memory.data)
+
+    @cython.final
+    cdef int search(self, int index) except -1 nogil:
+        """Leaves a sentence's parses in `completed`."""
+        cdef Sentence* s = &self.sentence
+        cdef PassedOver* passed_over = NULL
+        cdef const Candidate* beam
+        cdef int level = 0, size, i
+        cdef double floor
+        self.completed.size = self.levels[0].size = self.levels[1].size = self.order = 0
+        self.next, self.best = &self.levels[0], -INFINITY
+        self.expand(self.begin_sentence(index), 0, False)
+        while not (self.table_4 and self.completed.size == self.n_best):
+            size = drain(self.next)
+            beam = self.next.items
+            if size > self.beam_width:
+                passed_over = self.pass_over(passed_over, beam, size)
+            elif size == 0:
+                if passed_over == NULL:
+                    break
+                beam, size = passed_over.items, passed_over.size
+                passed_over = passed_over.shorter
+                if size > self.beam_width:
+                    passed_over = self.pass_over(passed_over, beam, size)
+            level += 1
+            self.next, self.best = &self.levels[level & 1], -INFINITY
+            floor = beam[0].score - self.margin
+            size = min(size, self.beam_width)
+            while beam[size - 1].score < floor:
+                size -= 1
+            for i in range(size):
+                if beam[i].score < self.floor():
+                    break
+                self.expand(advance(s, beam[i].parent, beam[i].action, beam[i].score), level,
+                            size > 1)
+        return 0
+
+    @cython.final
+    cdef PassedOver* pass_over(self, PassedOver* shorter, const Candidate* beam,
+                               int size) except NULL nogil:
+        cdef Arena* arena = &self.sentence.arena
+        cdef PassedOver* rest = <PassedOver*>allocate(arena, sizeof(PassedOver))
+        size -= self.beam_width
+        rest[0] = PassedOver(<Candidate*>allocate(arena, size * sizeof(Candidate)), size, shorter)
+        memcpy(rest.items, beam + self.beam_width, size * sizeof(Candidate))
+        return rest
+
+    @cython.final
+    cdef inline double floor(self) noexcept nogil:
+        """The score below which a derivation is of no use. Scores only ever fall."""
+        return max(self.best - self.margin, entry_score(&self.completed))
+
+    @cython.final
+    cdef inline int propose(self, State* state, int action, double log_prob) except -1 nogil:
+        cdef Candidate candidate = Candidate(state.score + log_prob, state, action, self.order)
+        self.order += 1
+        if state.procedure == BUILD and action == JOIN_TOP:
+            return insert(&self.completed, candidate)
+        self.best = max(self.best, candidate.score)
+        return insert(self.next, candidate)
+
+    @cython.final
+    cdef inline int expand(self, State* state, int level, bint may_recur) except -1 nogil:
+        """Table 4's `advance`: proposes the state's successors."""
+        cdef int only, given = -1, n, i
+        cdef int mask = legal_actions(&self.sentence, state, &only)
+        cdef const Program* p = &self.model.programs[<int>state.procedure]
+        self.steps += 1
+        if self.steps % (1 << 17) == 0:
+            with gil:
+                PyErr_CheckSignals()
+        if self.given_actions != NULL:
+            given = self.given_actions[level]
+        elif self.given_tags != NULL and state.procedure == TAG:
+            given = self.given_tags[state.position]
+        if state.procedure == TAG and given >= 0 and p.masks[<size_t>mask * p.width + given]:
+            mask, only = 0, -1  # the user knows better than the tag dictionary
+        if only >= 0:
+            return self.propose(state, only, 0)
+        cdef const float* scores = self.log_probs(state, mask, may_recur)
+        if given >= 0:
+            return self.propose(state, given, scores[given])
+        if self.constraints.n_spans or self.constraints.root >= 0:
+            scores = self.constrained(state, scores, p.width)
+
+        cdef double floor = max(self.floor(), entry_score(self.next)) - state.score
+        floor = max(floor, scores[p.width] - self.margin, <double>ILLEGAL / 2)
+        n = self.k.at_least(scores, p.width, <float>floor, &self.actions[0])
+        if self.mass < 1:
+            n = self.within_mass(scores, n)
+        for i in range(n):
+            self.propose(state, self.actions[i], scores[self.actions[i]])
+        return 0
+
+    @cython.final
+    cdef const float* constrained(self, const State* state, const float* scores,
+                                  int width) noexcept nogil:
+        cdef float* allowed = &self.allowed[0]
+        cdef int i
+        memcpy(allowed, scores, width * sizeof(float))
+        constrain(&self.sentence, &self.constraints, state, allowed)
+        allowed[width] = ILLEGAL
+        for i in range(width):
+            allowed[width] = max(allowed[width], allowed[i])
+        return allowed
+
+    @cython.final
+    cdef int within_mass(self, const float* scores, int n) noexcept nogil:
+        """Moves the likeliest actions to the front until they hold Q. Returns their number."""
+        cdef int32_t* actions = &self.actions[0]
+        cdef double mass = 0
+        cdef int m = 0, best, i
+        while m < n and mass < self.mass:
+            best = m
+            for i in range(m + 1, n):
+                if scores[actions[i]] > scores[actions[best]]:
+                    best = i
+            actions[m], actions[best] = actions[best], actions[m]
+            mass += exp(scores[actions[m]])
+            m += 1
+        return m
