@@ -1,0 +1,211 @@
+"""Smoothed probabilities of events, and the ledgers through which derivations ask for them."""
+
+from libc.math cimport log
+from libc.string cimport memcpy, memset
+
+import numpy as np
+
+cdef uint64_t MULTIPLIERS[MAX_COLUMNS]
+cdef uint64_t OUTCOME = 0xD6E8FEB86659FD93ULL  # tells an outcome of zeros from a bare context
+cdef int _column
+for _column in range(MAX_COLUMNS):
+    MULTIPLIERS[_column] = mix(mix(mix(0, _column), 0), 0) | 1
+
+OUTCOME_KEY = np.uint64(OUTCOME)
+
+
+cdef inline uint64_t key_of(const Columns* columns, const int* event) noexcept nogil:
+    """Keys are sums, so a level's key is its parent's plus that of the columns it adds."""
+    cdef uint64_t key = 0
+    cdef int i
+    for i in range(columns.size):
+        key += MULTIPLIERS[columns.index[i]] * <uint64_t>event[columns.index[i]]
+    return key
+
+
+def add_column(uint64_t[::1] keys, const int[::1] values, int column):
+    """Add one column of many events to their keys, as `key_of` does for one event."""
+    cdef Py_ssize_t i
+    if keys.shape[0] != values.shape[0] or not 0 <= column < MAX_COLUMNS:
+        raise ValueError("the column does not fit the keys")
+    with nogil:
+        for i in range(keys.shape[0]):
+            keys[i] += MULTIPLIERS[column] * <uint64_t>values[i]
+
+
+cdef inline uint64_t home(uint64_t mixed, uint64_t n_slots) noexcept nogil:
+    return ((mixed >> 32) * n_slots) >> 32
+
+
+cdef inline uint64_t probe(const Slot* slots, uint64_t n_slots, uint64_t mixed) noexcept nogil:
+    cdef uint64_t i = home(mixed, n_slots)
+    while slots[i].check and slots[i].check != (<uint32_t>mixed | 1):
+        i = i + 1 if i + 1 < n_slots else 0
+    return i
+
+
+cdef inline float look_up(const Level* level, uint64_t key) noexcept nogil:
+    return level.slots[probe(level.slots, level.n_slots, mix(key, 0))].value
+
+
+def group(const uint64_t[::1] keys):
+    """Number the distinct keys as they come: each key's number, and each number's first key."""
+    cdef Py_ssize_t i, n = keys.shape[0]
+    cdef uint64_t slot, n_slots = 2 * n + 1
+    cdef int found = 0
+    numbers_array, firsts_array = np.empty(n, np.int32), np.empty(n, np.int32)
+    cdef int[::1] numbers = numbers_array, firsts = firsts_array
+    cdef int[::1] table = np.full(n_slots, -1, np.int32)
+    with nogil:
+        for i in range(n):
+            slot = home(mix(keys[i], 0), n_slots)
+            while table[slot] >= 0 and keys[table[slot]] != keys[i]:
+                slot = slot + 1 if slot + 1 < n_slots else 0
+            if table[slot] < 0:
+                table[slot] = firsts[found] = <int>i
+                numbers[i] = found
+                found += 1
+            else:
+                numbers[i] = numbers[table[slot]]
+    return numbers_array, firsts_array[:found]
+
+
+cdef Columns pack(indices, int limit) except *:
+    cdef Columns columns
+    if len(indices) > MAX_COLUMNS or not all([0 <= index < limit for index in indices]):
+        raise ValueError(f"bad indices {indices}")
+    columns.size = len(indices)
+    for i, index in enumerate(indices):
+        columns.index[i] = index
+    return columns
+
+
+cdef class Estimator:
+    """A model's distributions, numbered as they are added. Once built it is only read."""
+
+    def __cinit__(self):
+        self.tables = []
+
+    def add_distribution(self, outcome, read, bases, double floor):
+        if self.n_distributions == MAX_DISTRIBUTIONS:
+            raise ValueError("too many distributions")
+        cdef Distribution* distribution = &self.distributions[self.n_distributions]
+        distribution.outcome = pack(outcome, MAX_COLUMNS)
+        distribution.read = pack(read, MAX_COLUMNS)
+        distribution.bases = pack(bases, self.n_distributions)
+        distribution.floor = floor
+        self.n_distributions += 1
+
+    def add_level(self, int parent, added, const uint64_t[::1] keys, const float[::1] values):
+        """Give the last distribution one more level."""
+        if not self.n_distributions or keys.shape[0] != values.shape[0]:
+            raise ValueError("a level needs a distribution, and a value for each key")
+        cdef Distribution* distribution = &self.distributions[self.n_distributions - 1]
+        if not -1 <= parent < distribution.n_levels < MAX_LEVELS:
+            raise ValueError("too many levels, or a bad parent")
+        cdef uint64_t mixed, slot, n_slots = keys.shape[0] * 8 // 5 + 2
+        cdef uint64_t[::1] table = np.zeros(n_slots, np.uint64)
+        cdef Slot* slots = <Slot*>&table[0]
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(keys.shape[0]):
+                mixed = mix(keys[i], 0)
+                slot = probe(slots, n_slots, mixed)
+                slots[slot].check = <uint32_t>mixed | 1
+                slots[slot].value = values[i]
+        self.tables.append(table)
+        cdef Level* level = &distribution.levels[distribution.n_levels]
+        level.slots, level.n_slots, level.parent = slots, n_slots, parent
+        level.added = pack(added, MAX_COLUMNS)
+        distribution.n_levels += 1
+
+    cdef double estimate(self, int index, const int* event) noexcept nogil:
+        """base * product over levels of p(level) / p(parent): Charniak's equation 7.
+
+        Where each level extends the one before, that is p(last level): Collins's back-off.
+        """
+        cdef const Distribution* distribution = &self.distributions[index]
+        cdef const Level* level
+        # Entry 0 is the base, and entry i + 1 is level i. p is 0 where the context is unseen.
+        cdef uint64_t keys[MAX_LEVELS + 1]
+        cdef double p[MAX_LEVELS + 1]
+        cdef uint64_t outcome = OUTCOME + key_of(&distribution.outcome, event)
+        cdef double below, rest, result = distribution.floor
+        cdef int i
+        for i in range(distribution.bases.size):
+            result *= self.estimate(distribution.bases.index[i], event)
+        keys[0], p[0] = 0, result
+        for i in range(distribution.n_levels):
+            level = &distribution.levels[i]
+            below, p[i + 1] = p[level.parent + 1], 0
+            if below:
+                keys[i + 1] = keys[level.parent + 1] + key_of(&level.added, event)
+                rest = look_up(level, keys[i + 1])
+                if rest:
+                    p[i + 1] = look_up(level, keys[i + 1] + outcome) + rest * below
+                    result *= p[i + 1] / below
+        return result
+
+    def probabilities(self, int distribution, const int[:, ::1] events):
+        """Of many events, each a row that has all the model's columns."""
+        cdef int padded[MAX_COLUMNS]
+        cdef Py_ssize_t i
+        if not 0 <= distribution < self.n_distributions or not 0 < events.shape[1] <= MAX_COLUMNS:
+            raise ValueError("no such distribution, or too many columns")
+        memset(padded, 0, sizeof(padded))
+        cdef double[::1] found = np.empty(events.shape[0])
+        for i in range(events.shape[0]):
+            memcpy(padded, &events[i, 0], events.shape[1] * sizeof(int))
+            found[i] = self.estimate(distribution, padded)
+        return np.asarray(found)
+
+
+cdef class Ledger:
+    """What a derivation reports its events to, so that one walk serves training and parsing."""
+
+    cdef double log_prob(self, int distribution, const void* event) noexcept nogil:
+        return 0
+
+
+cdef class Scorer(Ledger):
+    """Answers with log probabilities, and remembers them: a sentence's events mostly repeat."""
+
+    cdef Estimator estimator
+    cdef uint64_t[::1] table
+    cdef uint64_t size
+
+    def __cinit__(self, Estimator estimator not None, int size):
+        self.estimator = estimator
+        self.size = max(size, 1)
+        self.table = np.zeros(2 * self.size, np.uint64)
+
+    cdef double log_prob(self, int distribution, const void* event) noexcept nogil:
+        cdef const Columns* read = &self.estimator.distributions[distribution].read
+        cdef uint64_t key = mix(key_of(read, <const int*>event), OUTCOME * <uint64_t>distribution)
+        cdef Memo* memo = <Memo*>&self.table[0] + home(key, self.size)
+        if memo.key != key:
+            memo.key = key
+            memo.log_prob = log(self.estimator.estimate(distribution, <const int*>event))
+        return memo.log_prob
+
+
+cdef class Recorder(Ledger):
+    """Writes each event down, as a row of its distribution and its columns."""
+
+    cdef int[:, ::1] buffer
+    cdef Py_ssize_t size
+
+    def __cinit__(self, int n_columns, Py_ssize_t capacity):
+        self.buffer = np.empty((capacity, n_columns + 1), np.int32)
+
+    cdef double log_prob(self, int distribution, const void* event) noexcept nogil:
+        if self.size < self.buffer.shape[0]:
+            self.buffer[self.size, 0] = distribution
+            memcpy(&self.buffer[self.size, 1], event, (self.buffer.shape[1] - 1) * sizeof(int))
+        self.size += 1
+        return 0
+
+    def rows(self):
+        if self.size > self.buffer.shape[0]:
+            raise OverflowError(f"{self.size} events do not fit in {self.buffer.shape[0]} rows")
+        return np.asarray(self.buffer)[:self.size]

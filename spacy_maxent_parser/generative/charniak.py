@@ -1,0 +1,131 @@
+"""Charniak's maximum-entropy-inspired model (2000), which chooses among candidate parses."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..maxent.part import Part
+from ..treebank.heads import HeadRules
+from ..treebank.nbest import NBest
+from ..treebank.node import Node
+from ..treebank.profiles import strip_annotations
+from ._charniak import COLUMNS, Parameter, Walk
+from ._estimator import Estimator, Scorer
+from .distributions import Distribution, build, fit_diversities, spelling_model
+from .events import Events
+from .system import BATCH, Analysis, System, Table, add_up, check_request
+from .vocabulary import N_SHAPES, Vocabulary
+
+# The contexts of the pre-terminal t, the head h, the head child's label m, and the labels to its
+# left and right. Each gives a ratio over the last one before it that it includes. Those of t are
+# the paper's equation 7.
+CONTEXTS = {
+    "t": ["l", "l lp", "l lp tp", "l lp tp lb", "l lp tp lg", "l lp tp hp"],
+    "h": ["t l", "t l lp", "t l lp tp place", "t l lp tp place lg", "t l lp tp place hp"],
+    "m": ["l", "l t", "l t lp", "l t lp lb", "l t lp lg", "l t h"],
+    "label": [
+        "side l",
+        "side l prev1 quoted",
+        "side l prev1 quoted m",
+        "side l prev1 quoted m prev2",
+        "side l prev1 quoted m prev2 prev3",
+        "side l prev1 quoted m lp",
+        "side l prev1 quoted m lp lg",
+        "side l prev1 quoted m t",
+        "side l prev1 quoted m t h",
+    ],
+}
+
+_FIRST_DIVERSITY = 3.0
+_BLOCKS, _DELETED_EVERY = 40, 10  # runs of trees, so that whole documents are deleted together
+_FEWEST_TO_FIT = 200  # trees
+
+
+class Charniak(System[Estimator]):
+    COLUMNS = COLUMNS
+    TABLES = {
+        "heads": Table(Parameter.P_H, "hp tp lp lg place l lb t h"),
+        "middles": Table(Parameter.P_M, "h t l m lp lg lb"),
+        "sides": Table(Parameter.P_LR, "h t l m lp lg side prev3 prev2 prev1 quoted label"),
+    }
+    WORD_COLUMNS = ("h", "hp", "hg")
+    LIMITS = {"place": 3, "side": 3, "quoted": 2}
+
+    def __init__(self, name: str, head_rules: HeadRules) -> None:
+        super().__init__(name, head_rules)
+        self.diversities = {key: [_FIRST_DIVERSITY] * len(each) for key, each in CONTEXTS.items()}
+
+    def observe(self, annotated_trees: Iterable[Node]) -> None:
+        trees = [strip_annotations(tree) for tree in annotated_trees]
+        vocabulary = self.vocabulary.extended(trees)
+        size = min(BATCH, len(trees) // _BLOCKS + 1)
+        kept, deleted = [self.tables], []
+        for number, start in enumerate(range(0, len(trees), size), 1):
+            block = trees[start : start + size]
+            recorder = self._recorder(block)
+            Walk(recorder, vocabulary.training_trees(block)).run()
+            is_deleted = len(trees) >= _FEWEST_TO_FIT and number % _DELETED_EVERY == 0
+            (deleted if is_deleted else kept).append(self._count(recorder))
+        tables = add_up(kept)
+        if deleted:
+            self.diversities = self._fit(vocabulary, tables, add_up(deleted))
+        self._replace(vocabulary, add_up([tables, *deleted]))
+
+    def _fit(
+        self, vocabulary: Vocabulary, kept: Mapping[str, Events], deleted: Mapping[str, Events]
+    ) -> dict[str, list[float]]:
+        distributions = self._distributions(vocabulary, kept)
+        bases = build(distributions[: Parameter.P_T], COLUMNS)
+        heads = deleted["heads"]
+        shape, ending, _ = np.ascontiguousarray(vocabulary.spellings[heads["h"]].T)
+        deleted = {**deleted, "heads": heads.with_columns(shape=shape, ending=ending)}
+        return {
+            each.outcome: fit_diversities(each, events, bases, COLUMNS)
+            for each, events in zip(distributions[Parameter.P_T :], _by_outcome(deleted))
+        }
+
+    def _distributions(
+        self, vocabulary: Vocabulary, tables: Mapping[str, Events]
+    ) -> list[Distribution]:
+        lexicon = tables["heads"].merged("t", "h")
+        distributions = spelling_model(lexicon, "t", "h", vocabulary.spellings[:, :2], N_SHAPES)
+        for (outcome, contexts), events in zip(CONTEXTS.items(), _by_outcome(tables)):
+            floor, bases = (1, [Parameter.P_WORD]) if outcome == "h" else (1 / vocabulary.size, [])
+            distributions.append(
+                Distribution(outcome, contexts, events, floor, self.diversities[outcome], bases)
+            )
+        return distributions
+
+    def _estimate(self) -> Estimator:
+        return build(self._distributions(self.vocabulary, self.tables), COLUMNS)
+
+    def score(self, nbest: NBest) -> NDArray[np.float64]:
+        trees = self.vocabulary.candidates(nbest, self.vocabulary.tokens(nbest.words))
+        return Walk(Scorer(self.estimates, 128 * len(nbest.words)), trees).run()
+
+    def parse(self, nbest: NBest, n_best: int = 1, all_spans: bool = False) -> list[Analysis]:
+        check_request(nbest, n_best)
+        scores = self.score(nbest)
+        best = np.argsort(-scores, kind="stable")[:n_best].tolist()
+        return [Analysis(self._candidate(nbest, i), float(scores[i])) for i in best]
+
+    def to_part(self) -> Part:
+        part = super().to_part()
+        for outcome, diversities in self.diversities.items():
+            part.arrays[f"diversities.{outcome}"] = np.array(diversities)
+        return part
+
+    def load(self, part: Part) -> None:
+        super().load(part)
+        for outcome, contexts in CONTEXTS.items():
+            diversities = part.array(f"diversities.{outcome}", np.float64, len(contexts))
+            if np.any((diversities < 0.01) | (diversities > 1000)):
+                raise ValueError(f"the interpolation weights of {outcome!r} are out of range")
+            self.diversities[outcome] = diversities.tolist()
+
+
+def _by_outcome(tables: Mapping[str, Events]) -> Sequence[Events]:
+    """The events of each distribution in CONTEXTS. A leaf is its own pre-terminal."""
+    heads = tables["heads"]
+    return heads.take(heads["l"] != heads["t"]), heads, tables["middles"], tables["sides"]

@@ -1,0 +1,105 @@
+"""Tables of counted events, and their compact form in a model's part."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..maxent.part import Part
+from ._estimator import add_column, group
+
+Ints = NDArray[np.int32]
+
+_MOST_EVENTS = 1 << 30
+
+
+@dataclass(frozen=True)
+class Events:
+    """Named columns of equal length, and how often each row was seen."""
+
+    columns: Mapping[str, Ints]
+    counts: NDArray[np.float64]
+
+    def __getitem__(self, name: str) -> Ints:
+        return self.columns[name]
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    @classmethod
+    def empty(cls, names: Iterable[str]) -> "Events":
+        return cls({name: np.zeros(0, np.int32) for name in names}, np.zeros(0))
+
+    @classmethod
+    def concatenate(cls, tables: "Sequence[Events]") -> "Events":
+        columns = {name: np.concatenate([t[name] for t in tables]) for name in tables[0].columns}
+        return cls(columns, np.concatenate([table.counts for table in tables]))
+
+    def take(self, rows: NDArray[np.integer] | NDArray[np.bool_]) -> "Events":
+        return Events({name: column[rows] for name, column in self.columns.items()}, self.counts[rows])
+
+    def with_columns(self, **columns: Ints) -> "Events":
+        return Events({**self.columns, **columns}, self.counts)
+
+    def merged(self, *names: str) -> "Events":
+        """Each distinct row once, of the named columns or of all."""
+        columns = {name: self[name] for name in names or self.columns}
+        keys = np.zeros(len(self), np.uint64)
+        for index, column in enumerate(columns.values()):
+            add_column(keys, column, index)
+        numbers, firsts = group(keys)
+        counts = np.bincount(numbers, self.counts).astype(np.float64)
+        return Events({name: column[firsts] for name, column in columns.items()}, counts)
+
+    def pack(self, table: str) -> dict[str, NDArray[np.uint8]]:
+        """Sort the rows, and keep of each only what follows the prefix it shares with the last.
+
+        The first value that differs is kept as a difference. Numbers are split into planes of
+        bytes, which deflate better.
+        """
+        rows = self.take(np.lexsort([*self.columns.values()][::-1]))
+        shared = np.zeros(len(rows), np.uint8)
+        same = np.arange(len(rows)) > 0
+        arrays = {}
+        for name, column in rows.columns.items():
+            step = np.diff(column, prepend=0)
+            values = np.where(same, step, column)
+            same &= step == 0
+            shared += same
+            arrays[f"{table}.{name}"] = _to_planes(values[~same])
+        return arrays | {f"{table}:shared": shared, f"{table}:counts": _to_planes(rows.counts - 1)}
+
+    @classmethod
+    def unpack(cls, part: Part, table: str, limits: Mapping[str, int]) -> "Events":
+        """`limits` has, for each column in order, the number that its values stay below."""
+        shared = part.array(f"{table}:shared", np.uint8, None)
+        if len(shared) > _MOST_EVENTS or np.any(shared[:1]) or np.any(shared >= len(limits)):
+            raise ValueError(f"the rows of the table {table!r} are malformed")
+        columns = {}
+        for index, (name, limit) in enumerate(limits.items()):
+            is_kept = shared <= index
+            is_whole = shared[is_kept] < index
+            is_whole[:1] = True
+            values = _from_planes(part, f"{table}.{name}", len(is_whole))
+            sums = np.cumsum(values)
+            values = sums - (sums - values)[is_whole][np.cumsum(is_whole) - 1]
+            if np.any(values >= limit):
+                raise ValueError(f"the column {name!r} of the table {table!r} is out of range")
+            columns[name] = values.astype(np.int32)[np.cumsum(is_kept, dtype=np.int32) - 1]
+        return cls(columns, _from_planes(part, f"{table}:counts", len(shared)) + 1.0)
+
+
+def _to_planes(values: NDArray[np.number]) -> NDArray[np.uint8]:
+    width = max(1, (int(values.max(initial=0)).bit_length() + 7) // 8)
+    return np.ascontiguousarray(values.astype("<u4").view(np.uint8).reshape(-1, 4).T[:width])
+
+
+def _from_planes(part: Part, name: str, length: int) -> NDArray[np.int64]:
+    planes = part.array(name, np.uint8, None, length)
+    if not 1 <= len(planes) <= 4:
+        raise ValueError(f"the array {name!r} has numbers of {len(planes)} bytes")
+    values = planes[0].astype(np.int64)
+    for i in range(1, len(planes)):
+        values |= planes[i].astype(np.int64) << 8 * i
+    return values

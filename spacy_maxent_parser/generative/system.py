@@ -1,0 +1,153 @@
+"""What the four generative systems share: counts that grow, are saved, and give probabilities."""
+
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..maxent.part import Part
+from ..treebank.heads import HeadRules
+from ..treebank.nbest import NBest
+from ..treebank.node import Node
+from ..treebank.words import escape
+from ._estimator import Recorder
+from .events import Events
+from .vocabulary import Vocabulary
+
+FORMAT = 1
+BATCH = 2000  # trees whose events are in memory at once
+
+Estimates = TypeVar("Estimates")
+
+
+class MissingAnnotation(ValueError):
+    """The treebank lacks the function tags or the traces that a model is trained on."""
+
+
+class Analysis(NamedTuple):
+    """A parse. Nodes are numbered in preorder, leaves included.
+
+    A trace is its parent phrase, the child before which it stands, and its filler or -1.
+    """
+
+    tree: Node
+    log_prob: float
+    is_fallback: bool = False
+    complements: tuple[int, ...] | None = None
+    traces: tuple[tuple[int, int, int], ...] | None = None
+
+
+class Table(NamedTuple):
+    """Where the events of one distribution are counted. The order of columns is that on disk."""
+
+    distribution: int
+    columns: str
+
+
+class System(ABC, Generic[Estimates]):
+    """A generative model. Any number of threads may score and parse, while none observes."""
+
+    COLUMNS: Sequence[str]
+    TABLES: Mapping[str, Table]
+    WORD_COLUMNS: Sequence[str]
+    LIMITS: Mapping[str, int]  # of the columns that hold neither words nor symbols
+
+    def __init__(self, name: str, head_rules: HeadRules) -> None:
+        self.name = name
+        self.head_rules = head_rules
+        self.vocabulary = Vocabulary(head_rules)
+        self.tables = {key: Events.empty(t.columns.split()) for key, t in self.TABLES.items()}
+        self._estimates: Estimates | None = None
+        self._lock = threading.Lock()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"name": self.name, "head_rules": self.head_rules, "part": self.to_part()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        type(self).__init__(self, state["name"], state["head_rules"])
+        self.load(state["part"])
+
+    @abstractmethod
+    def observe(self, annotated_trees: Iterable[Node]) -> None:
+        """Add the trees' counts to those that the model has. An error leaves it unchanged."""
+
+    @abstractmethod
+    def score(self, nbest: NBest) -> NDArray[np.float64]:
+        """The log probability of each tree together with its words."""
+
+    @abstractmethod
+    def parse(self, nbest: NBest, n_best: int = 1, all_spans: bool = False) -> list[Analysis]:
+        """The model's own best parses, for which the list only proposes spans or candidates."""
+
+    @abstractmethod
+    def _estimate(self) -> Estimates: ...
+
+    @property
+    def estimates(self) -> Estimates:
+        """The smoothed tables. They are built from the counts when first needed."""
+        with self._lock:
+            if self._estimates is None:
+                self._estimates = self._estimate()
+            return self._estimates
+
+    def to_part(self) -> Part:
+        meta = {"system": self.name, "format": FORMAT, **self.vocabulary.to_meta()}
+        part = Part(meta, {"words": np.frombuffer(self.vocabulary.word_bytes(), np.uint8)})
+        for key, events in self.tables.items():
+            part.arrays |= events.pack(key)
+        return part
+
+    def load(self, part: Part) -> None:
+        if part.meta.get("system") != self.name:
+            raise ValueError(f"it holds the system {part.meta.get('system')!r}, not {self.name!r}")
+        if part.meta.get("format") != FORMAT:
+            raise ValueError(
+                f"its counts have format {part.meta.get('format')!r}, and this release reads "
+                f"format {FORMAT}. Upgrade spacy-maxent-parser"
+            )
+        vocabulary = Vocabulary.from_part(part, self.head_rules)
+        limits = dict.fromkeys(self.WORD_COLUMNS, len(vocabulary.words) + 1) | dict(self.LIMITS)
+        tables = {
+            key: Events.unpack(
+                part, key, {name: limits.get(name, vocabulary.size) for name in events.columns}
+            )
+            for key, events in self.tables.items()
+        }
+        self._replace(vocabulary, tables)
+
+    def _replace(self, vocabulary: Vocabulary, tables: dict[str, Events]) -> None:
+        self.vocabulary, self.tables, self._estimates = vocabulary, tables, None
+
+    def _recorder(self, trees: Sequence[Node]) -> Recorder:
+        # No node makes more than 16 events, those of an NPB under it included.
+        return Recorder(len(self.COLUMNS), sum(16 * len(tree.postorder()) + 8 for tree in trees))
+
+    def _count(self, recorder: Recorder) -> dict[str, Events]:
+        rows = recorder.rows()
+        tables = {}
+        for key, table in self.TABLES.items():
+            own = np.flatnonzero(rows[:, 0] == table.distribution)
+            columns = {n: rows[own, 1 + self.COLUMNS.index(n)] for n in table.columns.split()}
+            tables[key] = Events(columns, np.ones(len(own))).merged()
+        return tables
+
+    def _candidate(self, nbest: NBest, index: int) -> Node:
+        tree = nbest.tree(index)
+        for leaf in tree.leaves():
+            leaf.word = escape(leaf.word or "")
+        self.head_rules.mark(tree)
+        return tree
+
+
+def add_up(counts: Sequence[Mapping[str, Events]]) -> dict[str, Events]:
+    return {key: Events.concatenate([each[key] for each in counts]).merged() for key in counts[0]}
+
+
+def check_request(nbest: NBest, n_best: int) -> None:
+    if n_best < 1:
+        raise ValueError(f"n_best must be at least 1, not {n_best}")
+    if not len(nbest):
+        raise ValueError("the list of candidate parses is empty")
