@@ -14,6 +14,7 @@ from .evaluate import evaluate
 from .parse import parse
 from .score import score
 from .search import search
+from .train import train
 
 app = typer.Typer(
     name="maxent",
@@ -55,6 +56,6 @@ def _discard_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-for _command in (parse, search, convert, evaluate, score):
+for _command in (parse, search, convert, train, evaluate, score):
     app.command()(_with_plain_errors(_command))
 spacy_app.add_typer(app)

@@ -57,7 +57,9 @@ def passages_in(
         for start, kind in _BINARY_STARTS.items():
             if first.startswith(start):
                 raise ValueError(f"{name}: this file is {kind}; save it as plain text")
-        is_named = {".jsonl", ".ndjson"} & {suffix.lower() for suffix in path.suffixes[-2:]}
+        is_named = {".jsonl", ".ndjson", ".json"} & {
+            suffix.lower() for suffix in path.suffixes[-2:]
+        }
         is_json = is_named or (not tokenized and _JSON_START.match(first))
         input_format = "jsonl" if is_json else "text"
     numbered = enumerate(lines, 1)

@@ -1,0 +1,192 @@
+import functools
+import gzip
+import json
+import subprocess
+import sys
+from html.parser import HTMLParser
+
+import nltk
+import pytest
+import spacy
+from parsed import TREES, one_sentence, two_sentences
+from typer.testing import CliRunner
+
+from spacy_maxent_parser.cli import _jobs, app
+from spacy_maxent_parser.cli._formats import Printer
+from spacy_maxent_parser.cli._loading import load_pipeline
+from spacy_maxent_parser.cli._passages import read_passages
+
+TEXT = "The café\nopened. It rained.\n\nA title\n"
+WORDS = [["The", "café", "opened", "."], ["It", "rained", "."], ["A", "title"]]
+
+
+@pytest.fixture(autouse=True)
+def load_each_pipeline_once(monkeypatch, cached=functools.cache(load_pipeline)):
+    monkeypatch.setattr(sys.modules["spacy_maxent_parser.cli.parse"], "load_pipeline", cached)
+
+
+def run(*args, text=None):
+    return CliRunner().invoke(app, ["parse", "--preset", "fast", *map(str, args)], input=text)
+
+
+def output(*args, text=None):
+    result = run(*args, text=text)
+    assert result.exit_code == 0, result.stderr
+    return result.stdout
+
+
+def words(brackets):
+    return [nltk.Tree.fromstring(line).leaves() for line in brackets.splitlines()]
+
+
+def test_text_gives_a_tree_a_line():
+    printed = output(text=TEXT)
+    assert words(printed) == WORDS and printed.count("(TOP (") == 3
+    assert output(text="") == output(text=" \n\n") == ""
+    assert words(output("--input-format", "lines", text="The café\nopened")) == [
+        ["The", "café"],
+        ["opened"],
+    ]
+
+
+def test_files_and_folders_however_saved(tmp_path):
+    (tmp_path / "a.txt").write_bytes(TEXT.replace("\n", "\r\n").encode("utf-16"))
+    (tmp_path / "b.txt.gz").write_bytes(gzip.compress(TEXT.encode("utf-8-sig")))
+    assert output(tmp_path) == 2 * output(text=TEXT)
+    assert words(output("--encoding", "cp1252", text=TEXT.encode("cp1252"))) == WORDS
+
+
+@pytest.mark.parametrize("options", [[], ["--n-best", 3], ["--format", "jsonl"]])
+def test_tokenized_gives_one_line_for_each(options):
+    text = "It rained . We left .\n\n \t\nf(x) \x00 a\u2028b \x0c \\\n"
+    first, blank, spaces, odd = output("--tokenized", *options, text=text).splitlines()
+    assert first.count("(TOP") == (3 if 3 in options else 1) and "(TOP" not in blank + spaces
+    if not options:
+        assert words(odd) == [["f-LRB-x-RRB-", "\x00", "a", "b", "\\"]]
+
+
+def test_json_lines_keep_ids_and_order():
+    texts = ["It rained. We left.", "", "a\u2028b \ud800"]
+    records = [{"id": f"d{i}", "body": text, "meta": [i]} for i, text in enumerate(texts)]
+    printed = output("-f", "jsonl", "--text-key", "body", text="\n".join(map(json.dumps, records)))
+    found = [json.loads(line) for line in printed.splitlines()]
+    assert [{key: record[key] for key in records[0]} for record in found] == records
+    assert [len(record["sentences"]) for record in found] == [2, 0, 1]
+    assert [texts[0][a:b] for a, b in found[0]["sentences"][1]["offsets"]] == ["We", "left", "."]
+
+
+@pytest.mark.parametrize(
+    "args, text, message",
+    [
+        (["missing.txt"], None, "missing.txt: no such file"),
+        (["--model", "nowhere"], "Hi", "--model nowhere"),
+        (["--preset", "quick"], "Hi", "quick"),
+        (["--traces"], "Hi", "--system collins3"),
+        ([], b"ok\ncaf\xe9 au lait\n", "line 2"),
+        ([], "%PDF-1.4\n", "PDF"),
+        ([], '{"body": "Hi"}', "line 1: no key 'text'"),
+        ([], '{"text": null}', "null, not a string"),
+        ([], '{"text": "Hi"}\n[1]', "line 2: expected one object"),
+        ([], '{"text": ' + "[" * 100_000, "nested too deeply"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_mistake_gives_one_message(args, text, message):
+    result = run(*args, text=text)
+    assert isinstance(result.exception, SystemExit) and result.exit_code == 1
+    assert result.stderr.startswith("Error: ") and message in result.stderr
+
+
+def test_what_precedes_a_broken_line_is_printed():
+    result = run(text='{"text": "Hi"}\n' * 7 + '{"text": "H')
+    assert len(words(result.stdout)) == 7 and "line 8: not valid JSON" in result.stderr
+
+
+def test_a_pipeline_without_the_component_is_named(tmp_path):
+    spacy.blank("en").to_disk(tmp_path)
+    assert "has no maxent_parser component" in run("--model", tmp_path, text="Hi").stderr
+
+
+def test_a_saved_pipeline_with_other_components(tmp_path):
+    nlp = spacy.blank("en")
+    nlp.add_pipe("sentencizer")
+    nlp.add_pipe("maxent_parser", name="trees", config={"preset": "fast"})
+    nlp.to_disk(tmp_path)
+    printed = output(
+        "--model", tmp_path, "--tokenized", "--n-best", 2, text="It rained . We left ."
+    )
+    assert [len(leaves) for leaves in words(printed.replace("\t", "\n"))] == [6, 6]
+
+
+def test_a_file_without_blank_lines_is_cut_between_sentences(tmp_path):
+    path = tmp_path / "long.txt"
+    path.write_text("We asked Dr.\nJones whether it\nhad rained.\n" * 5000)
+    passages = list(read_passages([path], "auto", False, None))
+    assert len(passages) > 5 and all(passage.text.endswith("rained.") for passage in passages)
+    assert "\n".join(passage.text for passage in passages) + "\n" == path.read_text()
+
+
+def test_the_vocabulary_stops_growing(monkeypatch):
+    nlp = spacy.blank("en")
+    nlp.add_pipe("maxent_parser", config={"preset": "fast"})
+    batch = [_jobs.Passage("Zorblax quuxed.", {})]
+    nlp("Warm up.")
+    monkeypatch.setattr(_jobs, "_MAX_VOCABULARY", 0)
+    first, second = (_jobs.render_batch(nlp, batch, False, Printer().render) for _ in range(2))
+    assert "Zorblax" not in nlp.vocab and first == second and "Zorblax" in first
+
+
+def test_output_streams_and_a_closed_pipe_is_quiet():
+    command = [sys.executable, "-m", "spacy", "maxent", "parse", "--preset", "fast", "--tokenized"]
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen(command, bufsize=0, **pipes) as process:
+        process.stdin.write(b"It rained .\n")
+        assert process.stdout.readline().startswith(b"(TOP")
+        process.stdout.close()
+        process.stdin.write(b"It rained .\n" * 100)
+        process.stdin.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_penn_and_pretty_list_the_n_best():
+    doc = two_sentences()
+    first, second, _ = Printer(n_best=2).render(doc, {}).split("\n\n")
+    assert (first.count("(TOP"), second) == (2, f"(TOP {TREES[1]})")
+    assert "It rained.\n\nparse 1, log probability -0.250\nS ┬" in Printer(
+        "pretty", n_best=2
+    ).render(doc, {})
+
+
+def test_traces_are_printed_on_request():
+    doc = one_sentence(["what", "fell"], "(SBAR 0 WP (S 0 VBD))", traces=((2, 0, 1),))
+    assert "(WP-1 what) (S (NP (-NONE- *T*-1)) (VBD" in Printer(traces=True).render(doc, {})
+    assert "*T*" not in Printer().render(doc, {})
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def test_html_says_where_parses_differ():
+    section = Printer("html").render(two_sentences(), {})
+    assert "has <mark><b>NP</b> the man with the telescope</mark>" in section
+    assert "probability 0.0821" in section and "put together from pieces" in section
+    assert Page(section).tags.count("svg") == 3
+
+
+def test_html_keeps_text_as_text():
+    record = json.dumps({"id": "<img>", "text": "<script>alert(1)</script> fell"})
+    page = Page(
+        output("-f", "html", "--n-best", 2, "--tokenized", "--input-format", "jsonl", text=record)
+    )
+    assert page.tags.count("html") == 1 and not {"script", "img"} & set(page.tags)
+    assert "<script>alert(1)</script>" in page.texts
