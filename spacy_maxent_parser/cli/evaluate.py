@@ -57,8 +57,8 @@ def evaluate_trees(nlp: "Language", parser: Any, trees: "Sequence[Node]") -> dic
     from ..treebank.skeleton import from_skeleton
 
     nlp(_bare_doc(nlp, trees[0]))  # the first call loads the model, which is not to be timed
-    parseval = Parseval(parser.punctuation)
-    dependencies = DependencyScores(parser.head_rules, parser.punctuation)
+    parseval = Parseval(parser._punctuation)
+    dependencies = DependencyScores(parser._head_rules, parser._punctuation)
     seconds, fallbacks = 0.0, 0
     with tqdm(total=len(trees), unit=" sentences", disable=None, leave=False) as bar:
         for first in range(0, len(trees), _BATCH):

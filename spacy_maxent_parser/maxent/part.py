@@ -24,6 +24,21 @@ _TYPES = {"|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f2", "<f4", 
 _MAX_DEFLATE_RATIO = 1040
 
 
+def check_bytes(data: bytes) -> int:
+    """Verifies a part's version and checksum, and returns the checksum."""
+    if len(data) < _PREFIX.size + 4 or not data.startswith(_MAGIC):
+        raise ValueError("it is not a part of a maxent parser model, or it is cut short")
+    _, version, checksum = _PREFIX.unpack_from(data)
+    if version != VERSION:
+        raise ValueError(
+            f"it has format version {version}, and this release reads version {VERSION}. "
+            "Upgrade spacy-maxent-parser"
+        )
+    if zlib.crc32(memoryview(data)[_PREFIX.size :]) != checksum:
+        raise ValueError("its checksum does not match, so it was cut short or altered")
+    return int(checksum)
+
+
 @dataclass
 class Part:
     """What one file of a model holds."""
@@ -47,8 +62,8 @@ class Part:
             raise ValueError(f"the array {name!r} holds numbers that are not finite")
         return found
 
-    def to_bytes(self) -> bytes:
-        blobs = [zlib.compress(array.tobytes(), 4) for array in self.arrays.values()]
+    def to_bytes(self, level: int = 4) -> bytes:
+        blobs = [zlib.compress(array.tobytes(), level) for array in self.arrays.values()]
         index = [
             [name, array.dtype.str, array.shape, len(blob)]
             for (name, array), blob in zip(self.arrays.items(), blobs)
@@ -60,19 +75,9 @@ class Part:
     @classmethod
     def from_bytes(cls, data: bytes) -> "Part":
         """Raises ValueError with the cause; the caller adds the file's name."""
-        if len(data) < _PREFIX.size + 4 or not data.startswith(_MAGIC):
-            raise ValueError("it is not a part of a maxent parser model, or it is cut short")
-        _, version, checksum = _PREFIX.unpack_from(data)
-        if version != VERSION:
-            raise ValueError(
-                f"it has format version {version}, and this release reads version {VERSION}. "
-                "Upgrade spacy-maxent-parser"
-            )
-        body = memoryview(data)[_PREFIX.size :]
-        if zlib.crc32(body) != checksum:
-            raise ValueError("its checksum does not match, so it was cut short or altered")
+        check_bytes(data)
         try:
-            return cls._from_body(body)
+            return cls._from_body(memoryview(data)[_PREFIX.size :])
         except (ValueError, TypeError, LookupError, RecursionError, zlib.error) as error:
             raise ValueError(f"its contents are malformed ({error})") from None
 

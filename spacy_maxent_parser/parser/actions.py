@@ -68,6 +68,10 @@ class ActionSet:
     def label_ids(self) -> dict[str, int]:
         return {label: i for i, label in enumerate(self.labels)}
 
+    @cached_property
+    def label_symbols(self) -> dict[str, int]:
+        return {label: len(self.tags) + i for i, label in enumerate(self.labels)}
+
     @property
     def stride(self) -> int:
         return 2 if self.labelled_joins else 1

@@ -157,7 +157,9 @@ class BiLSTM:
                 left, right = (half.copy() for half in np.hsplit(h, 2))
                 left[batch.starts[1:] - 1] = right[batch.starts[:-1]] = 0
                 d_left, d_right = np.hsplit(gates, 2)
-                gradients[f"U{i}"] = np.stack([left[:-1].T @ d_left[1:], right[1:].T @ d_right[:-1]])
+                gradients[f"U{i}"] = np.stack(
+                    [left[:-1].T @ d_left[1:], right[1:].T @ d_right[:-1]]
+                )
                 d = gates @ self.weights[f"W{i}"].T
                 d *= mask
             gradients["E"] = np.zeros_like(self.weights["E"])

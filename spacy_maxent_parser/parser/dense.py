@@ -56,7 +56,13 @@ _SLOTS: list[tuple[list[tuple[str, int]], list[str]]] = [
 _SPAN = 4
 _SPAN_PROJECTIONS = (8, 9)
 _N_PROJECTIONS = 10
+PARAMETERS = [
+    "projection",
+    *(f"{kind}{i}" for i in range(5) for kind in ("bias", "embed", "output")),
+]
 _SPANS_PER_WORD = 8  # in training, of those that are no phrase
+
+Tree = tuple[NDArray[np.int32], int]  # its nodes, and the number of tags that precede the labels
 
 
 def check_hidden_width(hidden: int) -> None:
@@ -125,14 +131,16 @@ def _span_head(weights: Mapping[str, Floats], projected: Floats, starts: Any, en
 
 
 def _span_sample(
-    batch: Batch, trees: Sequence[NDArray[np.int32]], n_tags: int, rng: np.random.Generator
+    batch: Batch, trees: Sequence[Tree], rng: np.random.Generator
 ) -> tuple[Any, Any, Floats, tuple[Any, Any]]:
     """Every phrase and a sample of other spans: starts, ends, weights, and (span, label) pairs."""
     n = len(batch.words)
-    nodes = np.concatenate(trees).astype(np.int64)
-    shift = np.repeat(batch.starts[:-1], [len(tree) for tree in trees])[nodes[:, CHILDREN] > 0]
+    nodes = np.concatenate([rows for rows, _ in trees]).astype(np.int64)
+    sizes = [len(rows) for rows, _ in trees]
+    nodes[:, [START, END]] += np.repeat(batch.starts[:-1], sizes)[:, None]
+    nodes[:, SYMBOL] -= np.repeat([n_tags for _, n_tags in trees], sizes)
     nodes = nodes[nodes[:, CHILDREN] > 0]
-    gold = (nodes[:, START] + shift) * (n + 1) + nodes[:, END] + shift
+    gold = nodes[:, START] * (n + 1) + nodes[:, END]
     room = np.repeat(batch.starts[1:], batch.lengths) - np.arange(n)
     starts = np.repeat(np.arange(n), room)
     ends = starts + 1 + np.arange(len(starts)) - np.repeat(offsets(room)[:-1], room)
@@ -140,17 +148,16 @@ def _span_sample(
     at = np.searchsorted(starts * (n + 1) + ends, gold)
     chance[at] = 1
     kept = rng.random(len(chance)) < chance
-    pairs = np.cumsum(kept)[at] - 1, nodes[:, SYMBOL] - n_tags
+    pairs = np.cumsum(kept)[at] - 1, nodes[:, SYMBOL]
     return starts[kept], ends[kept], (1 / chance[kept]).astype(np.float32), pairs
 
 
 def loss_and_gradients(
     weights: Mapping[str, Floats],
     vectors: Floats,
-    grammar: Grammar,
     batch: Batch,
     samples: Sequence[Sample],
-    trees: Sequence[NDArray[np.int32]],
+    trees: Sequence[Tree],
     rng: np.random.Generator,
 ) -> tuple[float, Gradients, Floats]:
     """The loss for each word, its gradient for the weights, and its gradient for `vectors`."""
@@ -174,7 +181,7 @@ def loss_and_gradients(
         d[taken] -= scale
         gradients |= head.backward(weights, d[:, 1:] if i == CHECK else d, d_projected)
 
-    starts, ends, counts, gold = _span_sample(batch, trees, len(grammar.actions.tags), rng)
+    starts, ends, counts, gold = _span_sample(batch, trees, rng)
     head = _span_head(weights, projected, starts, ends)
     scores = np.clip(_span_logits(head.h @ weights[f"output{_SPAN}"]), -25, 25)
     odds = np.exp(scores)

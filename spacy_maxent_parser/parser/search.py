@@ -39,6 +39,9 @@ class Batch:
         words = grammar.lexicon.atoms.of_words([word for words in sentences for word in words])
         return cls(words, offsets([len(words) for words in sentences]))
 
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
     @property
     def lengths(self) -> NDArray[np.int32]:
         return np.diff(self.starts)
@@ -84,6 +87,11 @@ class Parses:
         """The rows of these parses, one after the other."""
         sizes = np.diff(self.offsets)[parses]
         return np.arange(sizes.sum()) + np.repeat(self.offsets[parses] - offsets(sizes)[:-1], sizes)
+
+    def nodes_of(self, parses: NDArray[np.integer]) -> NDArray[np.int32]:
+        """`parses` is ascending."""
+        is_all = len(parses) == len(self.log_probs)
+        return self.nodes if is_all else self.nodes.take(self.node_indices(parses), axis=0)
 
     def skeletons(self, nodes: NDArray[np.int32]) -> list[str]:
         return write_skeletons(nodes, [symbol.encode() for symbol in self.symbols])

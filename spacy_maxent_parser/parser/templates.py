@@ -28,7 +28,10 @@ _FOREST = _BEFORE | {
     "preverb": Anchor.BEFORE_VERB,
 }  # fmt: skip
 _ANCHORS = ({}, _BEFORE, _FOREST, _FOREST | {"child(i)": Anchor.CHILD})
-_ANNOTATIONS = {"annotation(-1)": StateField.ANNOTATION_1, "annotation(-2)": StateField.ANNOTATION_2}
+_ANNOTATIONS = {
+    "annotation(-1)": StateField.ANNOTATION_1,
+    "annotation(-2)": StateField.ANNOTATION_2,
+}
 _THIRD_PASS = _ANNOTATIONS | {
     name: StateField[name.upper()]
     for name in ("bracketsmatch", "iscomma", "endofsentence", "to_verb", "to_end")

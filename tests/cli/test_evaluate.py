@@ -31,7 +31,7 @@ def gold(tmp_path, monkeypatch):
     """A gold file, and in place of a model a component whose parses are known."""
     nlp = spacy.blank("en")
     nlp.add_pipe("attach_low_first")
-    parser = SimpleNamespace(punctuation=None, head_rules=HeadRules.collins())
+    parser = SimpleNamespace(_punctuation=None, _head_rules=HeadRules.collins())
     monkeypatch.setattr(_loading, "load_pipeline", lambda model, **settings: (nlp, parser))
     (tmp_path / "gold.mrg").write_text(TREES[0])
     return tmp_path / "gold.mrg"

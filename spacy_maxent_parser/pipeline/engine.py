@@ -1,0 +1,123 @@
+"""Parsing batches of words under one choice of settings. Any number of threads may `run` at once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from spacy.util import minibatch
+from spacy.vocab import Vocab
+
+from ..parser.bilstm import Floats
+from ..parser.constraints import label_id
+from ..parser.search import Batch, Given, Parses, search
+from ..treebank.nbest import CHILDREN, SYMBOL, NBest
+from ..treebank.skeleton import to_skeleton
+from . import encoder
+from .settings import PROPOSED, Settings
+from .storage import StoredParse
+from .trained import TrainedModel
+
+_TASK_SIZE = 4000
+
+
+@dataclass(frozen=True)
+class Task:
+    batch: Batch
+    words: Sequence[str] = ()  # of the whole batch, if the engine `needs_words`
+    vectors: Floats | None = None  # if it `needs_vectors`
+    given: Given | None = None
+
+    def sentence(self, i: int) -> Sequence[str]:
+        return self.words[self.batch.starts[i] : self.batch.starts[i + 1]]
+
+
+@dataclass(frozen=True)
+class Result:
+    parses: list[list[StoredParse]]  # for each sentence
+    tags: NDArray[np.int32]  # for each word, in the best parse
+
+
+class Engine:
+    """Loads the parts that its settings use, and no others."""
+
+    def __init__(self, model: TrainedModel, settings: Settings) -> None:
+        self.model, self.settings = model, settings
+        is_dense = model.has_dense and settings.preset != "fast"
+        self._term, self._encoder = model.dense if is_dense else (None, None)
+        self._procedures = model.dense_procedures if is_dense else model.sparse_procedures
+        self._system = None if settings.system == "maxent" else model.system(settings.system)
+        candidates = PROPOSED if self._system else 1
+        self.search_settings = settings.search(is_dense, candidates, model.recipe.table_4)
+        self.needs_words = self._system is not None
+        self.needs_vectors = is_dense and self._encoder is None
+        # Enough words to spread Python's cost; few enough that Ctrl-C is soon heard.
+        self.task_size = max(_TASK_SIZE // max(self.search_settings.beam_width // 8, 1), 200)
+        if settings.root_label is not None:
+            label_id(settings.root_label, model.grammar.actions, "root_label")
+
+    def with_vectors(self, task: Task, vocab: Vocab) -> Task:
+        """Runs a spaCy tok2vec, if the task needs it. For the caller's thread alone."""
+        if not self.needs_vectors or task.vectors is not None or self.model.slot is None:
+            return task
+        docs = encoder.sentence_docs(vocab, list(map(task.sentence, range(len(task.batch)))))
+        return replace(task, vectors=encoder.encode_docs(self.model.slot, docs, None, False)[0])
+
+    def nbest_lists(self, sentences: Sequence[Sequence[str]], vocab: Vocab) -> list[NBest]:
+        lists = []
+        for group in minibatch(sentences, 100):
+            task = Task(Batch.of(self.model.grammar, group), [w for words in group for w in words])
+            parses, _ = self.search(self.with_vectors(task, vocab))
+            lists += [parses.nbest(i, words) for i, words in enumerate(group)]
+        return lists
+
+    def search(self, task: Task) -> tuple[Parses, Floats | None]:
+        """The maxent model's lists, and the words' projections if there is a dense term."""
+        projections = None
+        if self._term is not None:
+            vectors = task.vectors if self._encoder is None else self._encoder.encode(task.batch)
+            assert vectors is not None
+            projections = self._term.project(vectors)
+        settings = self.search_settings
+        if task.given is not None and task.given.actions is not None:
+            settings = replace(settings, wanted=1)
+        grammar = self.model.grammar
+        parses = search(grammar, self._procedures, task.batch, settings, projections, task.given)
+        return parses, projections
+
+    def run(self, task: Task) -> Result:
+        parses, _ = self.search(task)
+        if self._system is not None:
+            return self._analyse(task, parses)
+        return self._best(parses)
+
+    def _best(self, parses: Parses) -> Result:
+        counts = np.diff(parses.firsts)
+        ranks = np.arange(len(parses.log_probs)) - np.repeat(parses.firsts[:-1], counts)
+        kept = np.flatnonzero(ranks < self.settings.n_best)
+        nodes = parses.nodes_of(kept)
+        log_probs = parses.log_probs[kept].tolist()
+        stored = list(map(StoredParse, parses.skeletons(nodes), log_probs, log_probs))
+        if len(kept) == len(counts):
+            lists = [[parse] for parse in stored]
+        else:
+            ends = np.cumsum(np.minimum(counts, self.settings.n_best)).tolist()
+            lists = [stored[start:end] for start, end in zip([0, *ends], ends)]
+            nodes = parses.nodes_of(parses.firsts[:-1])
+        return Result(lists, nodes[:, SYMBOL][nodes[:, CHILDREN] == 0])
+
+    def _analyse(self, task: Task, parses: Parses) -> Result:
+        """A generative system parses over the lists' spans."""
+        assert self._system is not None
+        tag_ids, lists, tags = self.model.grammar.actions.tag_ids, [], []
+        for i in range(len(parses.firsts) - 1):
+            found = self._system.parse(parses.nbest(i, task.sentence(i)), self.settings.n_best)
+            tags += [tag_ids[tag] for tag in found[0].tree.tags()]
+            lists.append([
+                StoredParse(
+                    to_skeleton(a.tree), a.log_prob, a.log_prob, a.is_fallback,
+                    complements=a.complements, traces=a.traces,
+                )
+                for a in found
+            ])  # fmt: skip
+        return Result(lists, np.array(tags, np.int32))

@@ -1,0 +1,112 @@
+"""What spaCy's registries hold of ours. Every `spacy.blank` and `spacy.load` imports this module,
+so it imports the compiled code only when a parser is made."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from spacy.language import Language
+from spacy.util import registry
+from thinc.api import Model
+
+from .extensions import register_extensions
+
+DEFAULT_MODEL = {
+    "@architectures": "spacy_maxent_parser.DenseTerm.v1",
+    "hidden_width": 96,
+    "dropout": 0.25,
+    "tok2vec": {
+        "@architectures": "spacy_maxent_parser.BiLSTM.v1",
+        "embed_width": 96,
+        "width": 256,
+        "depth": 2,
+        "dropout": 0.25,
+    },
+}
+
+register_extensions()
+
+
+def _require_compiled_modules() -> None:
+    try:
+        from ..parser import _core  # noqa: F401
+    except ImportError as error:
+        raise ImportError(
+            "spacy_maxent_parser's compiled modules are missing. Inside a checkout Python imports "
+            "the source folder, so install it there with: pip install -e ."
+        ) from error
+
+
+@Language.factory(
+    "maxent_parser",
+    assigns=["token.tag", "token.is_sent_start", "doc._.parse_trees", "doc._.parse_nbest"],
+    default_config={
+        "model": DEFAULT_MODEL,
+        "preset": "balanced",
+        "n_best": 1,
+        "beam_width": None,
+        "mass": None,
+        "set_tags": "missing",
+        "use_tags": False,
+        "threads": 1,
+        "system": "maxent",
+        "spans_key": None,
+        "use_ents": False,
+        "root_label": None,
+        "benepar": False,
+    },
+    default_score_weights={"brackets_f": 1.0, "brackets_p": 0.0, "brackets_r": 0.0},
+)
+def make_maxent_parser(
+    nlp: Language,
+    name: str,
+    model: Model | None,
+    preset: str,
+    n_best: int,
+    beam_width: int | None,
+    mass: float | None,
+    set_tags: str,
+    use_tags: bool,
+    threads: int,
+    system: str,
+    spans_key: str | None,
+    use_ents: bool,
+    root_label: str | None,
+    benepar: bool,
+) -> Any:
+    _require_compiled_modules()
+    from .component import MaxentParser
+    from .settings import Settings
+
+    settings = Settings(
+        preset, n_best, beam_width, mass, set_tags, use_tags, threads, system,
+        spans_key, use_ents, root_label, benepar,
+    )  # fmt: skip
+    return MaxentParser(nlp.vocab, name, nlp.lang or "", model, settings)
+
+
+@registry.architectures("spacy_maxent_parser.DenseTerm.v1")
+def make_dense_term(tok2vec: Model, hidden_width: int = 96, dropout: float = 0.25) -> Model:
+    _require_compiled_modules()
+    from .encoder import build_dense_term
+
+    return build_dense_term(tok2vec, hidden_width, dropout)
+
+
+@registry.architectures("spacy_maxent_parser.BiLSTM.v1")
+def make_bilstm(
+    embed_width: int = 96, width: int = 256, depth: int = 2, dropout: float = 0.25
+) -> Model:
+    _require_compiled_modules()
+    from .encoder import build_bilstm
+
+    return build_bilstm(embed_width, width, depth, dropout)
+
+
+@registry.batchers("spacy_maxent_parser.whole_corpus.v1")
+def make_whole_corpus_batcher() -> Callable[[Iterable[Any]], Iterator[list[Any]]]:
+    """Makes a step a pass, for models that have no dense term."""
+    return _whole_corpus
+
+
+def _whole_corpus(examples: Iterable[Any]) -> Iterator[list[Any]]:
+    yield list(examples)

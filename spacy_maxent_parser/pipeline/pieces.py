@@ -1,0 +1,85 @@
+"""Where the model's sentences and words are not the Doc's: long sentences, and joined hyphens."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..parser._words import WordField, WordKind
+from ..parser.constraints import Phrase
+from ..parser.search import Batch
+from ..treebank.node import Node
+from ..treebank.skeleton import from_skeleton, to_skeleton
+from .storage import StoredParse
+
+MAX_WORDS = 1000  # a longer sentence is parsed in pieces
+_PIECE = 100
+
+
+def cut(batch: Batch, phrases: Sequence[Phrase]) -> NDArray[np.int32]:
+    """The batch's starts, with more inside long sentences. No cut falls inside a phrase."""
+    too_long = np.flatnonzero(batch.lengths > MAX_WORDS)
+    if not len(too_long):
+        return batch.starts
+    kinds = batch.words[:, WordField.KIND]
+    merit = np.ones(len(kinds) + 1, np.int8)  # of a cut before each word
+    merit[1:] += (kinds == WordKind.COMMA) + 2 * (kinds == WordKind.STOP).astype(np.int8)
+    for phrase in phrases:
+        if phrase.end - phrase.start > MAX_WORDS:
+            raise ValueError(f"{phrase.name} has more than {MAX_WORDS} words")
+        merit[phrase.start + 1 : phrase.end] = 0
+    cuts = []
+    for i in too_long:
+        start, end = batch.starts[i : i + 2]
+        while end - start > _PIECE:
+            window = merit[start + _PIECE : start : -1]  # backwards, so that ties go to the last
+            if window.any():
+                start += _PIECE - window.argmax()
+            else:
+                start += 1 + (merit[start + 1 : start + MAX_WORDS + 1] > 0).argmax()
+            cuts.append(start)
+    return np.union1d(batch.starts, cuts).astype(np.int32)
+
+
+def join(pieces: Sequence[StoredParse], label: str) -> StoredParse:
+    """One fallback parse with the pieces under its root."""
+    complements: list[int] = []
+    traces: list[tuple[int, int, int]] = []
+    first = 1
+    for piece in pieces:
+        complements += [first + node for node in piece.complements or ()]
+        traces += [(first + p, i, first + f if f >= 0 else f) for p, i, f in piece.traces or ()]
+        first += piece.skeleton.count(" ") + 1 - piece.skeleton.count("(")
+    confidences = b"".join(piece.confidences for piece in pieces)
+    return StoredParse(
+        f"({label} 0 {' '.join(piece.skeleton for piece in pieces)})",
+        sum(piece.log_prob for piece in pieces),
+        sum(piece.score for piece in pieces),
+        True,
+        confidences and b"\0" + confidences,
+        None if pieces[0].complements is None else tuple(complements),
+        None if pieces[0].traces is None else tuple(traces),
+    )
+
+
+def split_leaves(parse: StoredParse, sizes: Sequence[int]) -> StoredParse:
+    """Gives each word as many leaves as it has tokens, all with its tag. The last is the head."""
+    tree = from_skeleton(parse.skeleton, [str(size) for size in sizes])
+    nodes = list(tree.preorder())
+    places = {}
+    for i, node in enumerate(nodes):
+        children: list[Node] = []
+        places[i] = [0]
+        for child in node.children:
+            children += [Node(child.label, word="1") for _ in range(int(child.word or 1) - 1)]
+            children.append(child)
+            places[i].append(len(children))
+        node.children, node.head = children, places[i][node.head + 1] - 1
+    index = {id(node): i for i, node in enumerate(tree.preorder())}
+    moved = [index[id(node)] for node in nodes] + [-1]
+    return parse._replace(
+        skeleton=to_skeleton(tree),
+        complements=parse.complements and tuple(moved[i] for i in parse.complements),
+        traces=parse.traces
+        and tuple((moved[p], places[p][i], moved[f]) for p, i, f in parse.traces),
+    )

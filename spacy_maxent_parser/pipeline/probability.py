@@ -1,0 +1,45 @@
+"""The probability of a tree that the user supplies."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from spacy.tokens import Doc, Span
+from spacy.vocab import Vocab
+
+from ..parser.constraints import label_id
+from ..parser.derivation import Inexpressible, derive
+from ..parser.search import Batch, Given, offsets
+from ..treebank.profiles import strip_annotations
+from ..treebank.reader import parse_tree
+from . import encoder
+from .engine import Engine, Task
+from .tree import Tree
+
+
+def log_prob(engine: Engine, vocab: Vocab, tree: Tree | str, span: Doc | Span | None) -> float:
+    grammar, slot = engine.model.grammar, engine.model.slot
+    if isinstance(tree, Tree):
+        span = tree.span
+    root = strip_annotations(parse_tree(str(tree)))
+    for node in root.preorder():
+        if not node.is_leaf:
+            label_id(node.label, grammar.actions, "The tree")
+        elif node.label not in grammar.actions.tag_ids:
+            raise ValueError(f"The tree has the tag {node.label!r}, which the model lacks")
+    try:
+        derivation = derive(root, grammar.actions)
+    except Inexpressible:
+        return -math.inf
+    words = root.words()
+    tokens = [] if span is None else [token for token in span if not token.text.isspace()]
+    if span is not None and len(tokens) != len(words):
+        raise ValueError(f"The tree has {len(words)} words, and the span has {len(tokens)}")
+    given = Given(actions=derivation, action_starts=offsets([len(derivation)]))
+    task = Task(Batch.of(grammar, [words]), words, given=given)
+    if engine.needs_vectors and slot is not None and encoder.listens(slot):
+        if not tokens:
+            raise ValueError("This model listens to a tok2vec, so pass the tree's span as well")
+        rows = np.array([token.i for token in tokens])
+        task = replace(task, vectors=encoder.encode_docs(slot, [tokens[0].doc], rows, False)[0])
+    return float(engine.search(engine.with_vectors(task, vocab))[0].log_probs[0])

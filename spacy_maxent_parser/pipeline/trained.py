@@ -1,0 +1,79 @@
+"""A trained model, whose parts are decoded and checked when they are first needed."""
+
+from functools import cached_property
+from typing import Any
+
+from thinc.api import Model
+
+from ..maxent.table import PredicateTable
+from ..parser import dense
+from ..parser._core import Procedures
+from ..parser.actions import PROCEDURES
+from ..parser.bilstm import BiLSTM
+from ..parser.grammar import Grammar
+from . import encoder
+from .parts import Parts
+from .recipe import Recipe
+
+# The two terms are trained apart, so their sum would be too sure of itself. Tuned on dev sets.
+DENSE_WEIGHT, SPARSE_WEIGHT = 0.7, 0.4
+
+
+class TrainedModel:
+    """`slot` is the component's Thinc model. `is_live` says that it holds the weights already."""
+
+    def __init__(self, parts: Parts, slot: Model | None, is_live: bool = False) -> None:
+        self.parts = parts
+        self.slot = slot
+        self._is_live = is_live
+        self._systems: dict[str, Any] = {}
+        with parts["grammar"].opened() as part:
+            self.grammar = Grammar.from_part(part)
+            self.recipe = Recipe(**part.meta["recipe"])
+            self.lang = str(part.meta["lang"])
+
+    @property
+    def has_dense(self) -> bool:
+        return self.slot is not None and "dense" in self.parts
+
+    @cached_property
+    def tables(self) -> list[PredicateTable]:
+        with self.parts["sparse"].opened() as part:
+            count = self.grammar.actions.count
+            return [PredicateTable.load(part, name, count(i)) for i, name in enumerate(PROCEDURES)]
+
+    @cached_property
+    def dense(self) -> tuple[dense.DenseTerm, BiLSTM | None]:
+        """The dense term, and its encoder unless that is a spaCy tok2vec in the slot."""
+        assert self.slot is not None
+        with self.parts["dense"].opened() as part:
+            term = dense.DenseTerm(part, self.grammar, DENSE_WEIGHT)
+            if self._is_live and not encoder.is_built_in(self.slot):
+                return term, None
+            network = encoder.load_encoder(self.slot, part)
+            if network is not None and network.width != term.width:
+                raise ValueError("its encoder and its projections differ in width")
+            return term, network
+
+    @cached_property
+    def sparse_procedures(self) -> Procedures:
+        return Procedures(self.grammar, dense.programs(self.grammar, False), self.tables)
+
+    @cached_property
+    def dense_procedures(self) -> Procedures:
+        programs = dense.programs(self.grammar, True)
+        return Procedures(self.grammar, programs, self.tables, self.dense[0], SPARSE_WEIGHT)
+
+    def system(self, name: str) -> Any:
+        """A generative model, as generative/systems.py makes them."""
+        if name not in self.parts:
+            raise ValueError(
+                f"This model has no {name} part. It is trained if `systems` in the config's "
+                "[initialize] block names it, and the treebank has the annotation that it needs."
+            )
+        if name not in self._systems:
+            from ..generative.systems import load_system
+
+            with self.parts[name].opened() as part:
+                self._systems[name] = load_system(name, part, self.grammar.head_rules)
+        return self._systems[name]
