@@ -1,4 +1,4 @@
-"""Charniak's generative story (2000): a phrase's pre-terminal, then its head, then its expansion."""
+"""Charniak's generative story (2000): a phrase's pre-terminal, its head, then its expansion."""
 
 from libc.string cimport memset
 
@@ -11,15 +11,14 @@ from ._trees cimport (
 )
 
 COLUMNS = (
-    "l", "t", "h", "lp", "tp", "hp", "lg", "hg", "lb", "place",
+    "l", "t", "h", "lp", "tp", "hp", "lg", "lb",
     "m", "side", "prev1", "prev2", "prev3", "quoted", "label", "shape", "ending",
 )
 
 
 cdef struct Event:
     int l, t, h  # the node's label, pre-terminal and head word
-    int lp, tp, hp, lg, hg, lb  # the same of its parent, grandparent and left sibling
-    int place  # where it stands to its parent's head
+    int lp, tp, hp, lg, lb  # the same of its parent, grandparent and left sibling
     int m, side  # the head child's label, and the side of it that is being generated
     int prev1, prev2, prev3, quoted  # what was generated before: labels, and an unpaired quote
     int label
@@ -37,7 +36,6 @@ cpdef enum Parameter:  # in the order of charniak.py
 
 
 cdef enum:
-    HEAD
     LEFT
     RIGHT
 
@@ -46,7 +44,7 @@ cdef struct Node:
     int label, as_parent  # as_parent marks coordination
     int tag, token
     int parent, before, after, head  # nodes, or -1
-    int place
+    bint is_head
 
 
 cdef class Walk:
@@ -84,7 +82,7 @@ cdef class Walk:
             node = &self.nodes[i]
             node.label = node.as_parent = self.trees.symbol[first + i]
             node.parent = node.before = node.after = node.head = -1
-            node.place = RIGHT
+            node.is_head = False
             if is_tag(node.label):
                 token -= 1
                 if self.tokens[token].auxiliary and self.trees.symbols.verbs[node.label]:
@@ -108,7 +106,7 @@ cdef class Walk:
             child.parent = parent
             child.before = children[i - 1] if i else -1
             child.after = children[i + 1] if i + 1 < n else -1
-            child.place = LEFT if i < head else RIGHT if i > head else HEAD
+            child.is_head = i == head
             conjuncts += child.label == node.label
             joiners += child.label == COMMA or child.label == CC or child.label == CONJP
         node.head = children[head]
@@ -122,26 +120,23 @@ cdef class Walk:
         cdef const Node* above
         cdef Event event
         cdef double score = 0
-        if node.place == HEAD and node.head < 0:
+        if node.is_head and node.head < 0:
             return 0
         memset(&event, 0, sizeof(Event))
-        event.l, event.t, event.h, event.place = node.label, node.tag, token.word, node.place
+        event.l, event.t, event.h = node.label, node.tag, token.word
         event.shape, event.ending = token.shape, token.ending
         event.lp = TOP
         if node.parent >= 0:
             above = &self.nodes[node.parent]
             event.lp, event.tp, event.hp = above.as_parent, above.tag, self.tokens[above.token].word
-            event.lg = TOP
-            if above.parent >= 0:
-                above = &self.nodes[above.parent]
-                event.lg, event.hg = above.as_parent, self.tokens[above.token].word
+            event.lg = self.nodes[above.parent].as_parent if above.parent >= 0 else TOP
         if node.before >= 0:
             event.lb = self.nodes[node.before].label
-        if node.parent < 0:
+        if node.parent < 0:  # the root's label, as the one child of TOP
             event.label, event.l, event.t, event.h = node.label, TOP, 0, 0
             score += self.ledger.log_prob(P_LR, &event)
             event.l, event.t, event.h = node.label, node.tag, token.word
-        if node.place != HEAD:
+        if not node.is_head:
             if node.head >= 0:
                 score += self.ledger.log_prob(P_T, &event)
             score += self.ledger.log_prob(P_H, &event)

@@ -7,25 +7,24 @@ from ._trees cimport (
 )
 
 COLUMNS = (
-    "side", "parent", "head", "tag", "word", "distant", "past_verb", "frame",
-    "label", "features", "new_tag", "new_word", "other_tag", "other_word",
+    "side", "parent", "head", "tag", "word", "distant", "past_verb", "frame", "needs_gap",
+    "label", "features", "gap", "new_tag", "new_word", "other_tag", "other_word",
     "spelling", "shape", "ending",
 )
 
 
 cdef struct Event:
-    int side, parent, head, tag, word, distant, past_verb, frame
-    int label, features, new_tag, new_word  # what is generated
+    int side, parent, head, tag, word, distant, past_verb, frame, needs_gap
+    int label, features, gap, new_tag, new_word  # what is generated
     int other_tag, other_word  # the head of the modifier that a mark comes with
     int spelling, shape, ending
 
 
 cdef enum:  # Event.features of a modifier
     COMPLEMENT = 1
-    WITH_GAP = 2
-    COORD = 4
-    PUNC = 8
-    SECOND_PUNC = 16
+    COORD = 2
+    PUNC = 4
+    SECOND_PUNC = 8
 
 
 cdef enum:  # Event.side of a mark, after RIGHT and LEFT
@@ -57,7 +56,8 @@ cdef bint is_full_np(int label, int tag) noexcept nogil:
 cdef inline void describe(Event* event, const State* state, const Token* tokens) noexcept nogil:
     """Table 1's P, H, w, t, distance and LC or RC."""
     memset(event, 0, sizeof(Event))
-    event.side, event.parent, event.frame = state.phase, state.label, state.frame
+    event.side, event.parent = state.phase, state.label
+    event.frame, event.needs_gap = state.frame & ~NEEDS_GAP, state.frame & NEEDS_GAP != 0
     event.head, event.tag = state.near_label, state.near_tag
     event.word = tokens[state.near_token].word
     event.distant = state.flags & DISTANT != 0
@@ -115,10 +115,10 @@ cdef class Story:
         state.frame = NEEDS_GAP if gap == GAP_RIGHT else 0
         face_head(state)
         describe(&event, state, self.tokens)
-        event.features = flags & GAP
+        event.gap = flags & GAP
         cdef double score = self.ledger.log_prob(P_H, &event)
         if gap:
-            event.features = gap
+            event.gap = gap
             score += self.ledger.log_prob(P_G, &event)
         return score
 
@@ -138,11 +138,10 @@ cdef class Story:
         """P_l or P_r, with P_p and P_cc for the commas and the coordinator before the modifier."""
         cdef Event event
         describe(&event, state, self.tokens)
-        event.label, event.new_tag = modifier.label, modifier.tag
+        event.label, event.gap, event.new_tag = modifier.label, modifier.flags & GAP, modifier.tag
         event.new_word = self.tokens[modifier.token].word
         event.features = (
             (COMPLEMENT if is_complement else 0)
-            | (WITH_GAP if modifier.flags & GAP else 0)
             | (COORD if link.coordinator >= 0 else 0)
             | (PUNC if link.comma >= 0 else 0)
             | (SECOND_PUNC if link.second_comma >= 0 else 0)
@@ -256,7 +255,7 @@ cdef class Story:
         memset(&event, 0, sizeof(Event))
         event.tag = event.new_tag = state.tag
         event.word = event.new_word = self.tokens[state.token].word
-        event.parent, event.features = state.label, state.flags & GAP
+        event.parent, event.gap = state.label, state.flags & GAP
         return (
             self.ledger.log_prob(P_PRIOR_TAG, &event)
             + self.ledger.log_prob(P_WORD, &event)

@@ -13,6 +13,10 @@ from ._collins cimport (
 from ._estimator cimport mix
 from ._trees cimport CC, NP, NPB, RELATIVE, SBAR, SG, TOP, S, Symbols, is_tag
 
+# The beam supposes that a head makes no modifier more than this many nats likelier than its prior,
+# so that most pairs are dismissed without a look at the tables.
+cdef double MOST_AFFINITY = 2
+
 
 cdef class Grammar:
     """What training saw, which bounds the choices that the chart tries.
@@ -229,13 +233,13 @@ cdef class Forest:
 
     cdef void attach(self, Cell* cell, int item, int modifier, const Link* link) noexcept nogil:
         """Attach a modifier as an adjunct and, if the frame wants it, as a complement."""
+        cdef double prior = self.items[item].prior
+        cdef double score, inside = self.items[item].best.score + self.items[modifier].best.score
+        if inside + prior + self.items[modifier].prior + MOST_AFFINITY < cell.best - self.beam:
+            return
         if not self._may_attach(&self.items[item].state, &self.items[modifier].state, link):
             return
         cdef State state, added = self.items[modifier].state
-        cdef double prior = self.items[item].prior
-        cdef double score, inside = self.items[item].best.score + self.items[modifier].best.score
-        if inside + prior < cell.best - self.beam:
-            return
         cdef bint wanted = (
             self.items[item].state.frame & MOST_OF_A_CLASS * complement_class(added.label) != 0
             and not is_tag(added.label)

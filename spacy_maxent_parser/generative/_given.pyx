@@ -4,7 +4,6 @@ Both start from the transformations of section 4, which `Walk` makes as it reads
 tree, base NPs become NPBs under an NP, and a CC joins the conjunct after it.
 """
 
-from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 import numpy as np
@@ -222,7 +221,7 @@ cdef class TreeScorer(Walk):
         self.built = np.empty(self.keys.shape[0], np.int32)
 
     def run(self):
-        """Each tree's log probability, and its TOP item, or -1 if it has no phrase over a word."""
+        """Each tree's log probability, and its TOP item, or -1 if it has only marks."""
         scores_array, tops_array = np.empty(self.trees.size), np.empty(self.trees.size, np.int32)
         cdef double[::1] scores = scores_array
         cdef int[::1] tops = tops_array
@@ -236,18 +235,11 @@ cdef class TreeScorer(Walk):
                 tops[tree] = self.forest.add_top(-1 if root.label == STOP else root.items, marks)
                 if tops[tree] >= 0:
                     scores[tree] = self.forest.items[tops[tree]].best.score
-                elif root.label == STOP:
-                    scores[tree] = marks + self.story.final_marks(STOP)
-                elif is_tag(root.label):
-                    scores[tree] = marks + self.story.final_marks(STOP) + self._bare(&root)
                 else:
-                    scores[tree] = -INFINITY
+                    scores[tree] = marks + self.story.final_marks(STOP)
         if self.forest.is_full:
             raise MemoryError()
         return scores_array, tops_array
-
-    cdef double _bare(self, const Child* leaf) noexcept nogil:
-        return self.story.leaf(&leaf.state, leaf.first, leaf.tag) + self.story.top(&leaf.state)
 
     cdef int* _slot(self, uint64_t key) noexcept nogil:
         """Where a subtree's items are listed. It holds -1 if the subtree is new."""

@@ -9,7 +9,9 @@ cdef class Symbols:
     `ranks[parent // 2, child]` is twice the rank, plus one if the later of two equals wins.
     """
 
-    def __cinit__(self, const short[:, ::1] ranks not None, const unsigned char[::1] verbs not None):
+    def __cinit__(
+        self, const short[:, ::1] ranks not None, const unsigned char[::1] verbs not None
+    ):
         self.ranks, self.verbs, self.size = ranks, verbs, verbs.shape[0]
         if self.size < FIRST_LEARNED or not 2 * ranks.shape[0] == ranks.shape[1] == self.size:
             raise ValueError("the head ranks do not fit the symbols")
@@ -48,6 +50,8 @@ cdef class Trees:
             if not 0 <= offsets[tree] < offsets[tree + 1] <= symbol.shape[0]:
                 raise ValueError(f"tree {tree} lies outside the nodes")
             self.most_nodes = max(self.most_nodes, offsets[tree + 1] - offsets[tree])
+            if not arity[offsets[tree]]:
+                raise ValueError(f"tree {tree} is a bare word, with no phrase above it")
             wanted = 1
             for node in range(offsets[tree], offsets[tree + 1]):
                 if (

@@ -22,17 +22,17 @@ from .vocabulary import N_SHAPES, Vocabulary
 # the paper's equation 7.
 CONTEXTS = {
     "t": ["l", "l lp", "l lp tp", "l lp tp lb", "l lp tp lg", "l lp tp hp"],
-    "h": ["t l", "t l lp", "t l lp tp place", "t l lp tp place lg", "t l lp tp place hp"],
+    "h": ["t l", "t l lp", "t l lp tp", "t l lp tp hp"],
     "m": ["l", "l t", "l t lp", "l t lp lb", "l t lp lg", "l t h"],
     "label": [
         "side l",
         "side l prev1 quoted",
         "side l prev1 quoted m",
-        "side l prev1 quoted m prev2",
-        "side l prev1 quoted m prev2 prev3",
-        "side l prev1 quoted m lp",
-        "side l prev1 quoted m lp lg",
         "side l prev1 quoted m t",
+        "side l prev1 quoted m t prev2",
+        "side l prev1 quoted m t prev2 prev3",
+        "side l prev1 quoted m t lp",
+        "side l prev1 quoted m t lp lg",
         "side l prev1 quoted m t h",
     ],
 }
@@ -45,12 +45,12 @@ _FEWEST_TO_FIT = 200  # trees
 class Charniak(System[Estimator]):
     COLUMNS = COLUMNS
     TABLES = {
-        "heads": Table(Parameter.P_H, "hp tp lp lg place l lb t h"),
+        "heads": Table(Parameter.P_H, "hp tp lp lg l lb t h"),
         "middles": Table(Parameter.P_M, "h t l m lp lg lb"),
         "sides": Table(Parameter.P_LR, "h t l m lp lg side prev3 prev2 prev1 quoted label"),
     }
-    WORD_COLUMNS = ("h", "hp", "hg")
-    LIMITS = {"place": 3, "side": 3, "quoted": 2}
+    WORD_COLUMNS = ("h", "hp")
+    LIMITS = {"side": 2, "quoted": 2}
 
     def __init__(self, name: str, head_rules: HeadRules) -> None:
         super().__init__(name, head_rules)

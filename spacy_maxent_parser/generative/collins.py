@@ -48,13 +48,15 @@ class Collins(System[CollinsEstimates]):
         "side": 6,
         "distant": 2,
         "past_verb": 2,
-        "frame": 2 * Frame.NEEDS_GAP,
+        "frame": Frame.NEEDS_GAP,
+        "needs_gap": 2,
+        "gap": collins_estimates.N_GAPS + 1,
         "features": collins_estimates.N_FEATURES,
     }
 
     # Each is tried in turn, until one finds a parse.
-    over_given_spans: Sequence[Pruning] = (Pruning(10, False, True), Pruning(20, False, False))
-    over_all_spans: Sequence[Pruning] = (Pruning(9.2, True, True), Pruning(12, False, True))
+    over_given_spans: Sequence[Pruning] = (Pruning(12, False, True), Pruning(20, False, False))
+    over_all_spans: Sequence[Pruning] = (Pruning(6, True, True), Pruning(9, False, True))
 
     def __init__(self, name: str, head_rules: HeadRules) -> None:
         super().__init__(name, head_rules)

@@ -17,12 +17,13 @@ from .vocabulary import N_SHAPES, Vocabulary
 
 TABLES = {
     "lexicon": Table(Parameter.P_SPELLING, "spelling new_tag"),
-    "heads": Table(Parameter.P_H, "word tag parent head features"),
-    "gaps": Table(Parameter.P_G, "word tag parent head features"),
+    "heads": Table(Parameter.P_H, "word tag parent head gap"),
+    "gaps": Table(Parameter.P_G, "word tag parent head gap"),
     "frames": Table(Parameter.P_FRAME, "word tag parent head side frame"),
     "modifiers": Table(
         Parameter.P_MODIFIER,
-        "word tag parent head side frame distant past_verb label features new_tag new_word",
+        "word tag parent head side frame needs_gap distant past_verb "
+        "label features gap new_tag new_word",
     ),
     "marks": Table(
         Parameter.P_MARK, "side parent head label tag other_tag new_tag new_word word other_word"
@@ -30,7 +31,7 @@ TABLES = {
 }
 WORD_COLUMNS = ("word", "new_word", "other_word")
 DISTANCE = ("distant", "past_verb")
-N_FEATURES = 32  # of a modifier: complement, gap, coord, and a punc on each side of the coordinator
+N_FEATURES = 16  # of a modifier: complement, coord, and a punc on each side of the coordinator
 N_FRAMES = 4**5
 N_GAPS = 3
 
@@ -98,13 +99,13 @@ def _distributions(
         *spelling_model(rare, "new_tag", "spelling", vocabulary.spellings[:, :2], N_SHAPES),
         Distribution("new_word", ["new_tag"], lexicon, 1 / n_words, [1]),
         backed_off("head", "parent > tag > word", heads, n_symbols),
-        backed_off("features", "parent head > tag > word", tables["gaps"], N_GAPS),
+        backed_off("gap", "parent head > tag > word", tables["gaps"], N_GAPS),
         backed_off("frame", "side parent head > tag > word", tables["frames"], N_FRAMES),
         backed_off(
-            modifier,
-            f"side parent frame > head {distance} > tag > word",
+            f"{modifier} gap",
+            f"side parent frame needs_gap > head {distance} > tag > word",
             tables["modifiers"],
-            n_symbols**2 * N_FEATURES,
+            n_symbols**2 * N_FEATURES * 2,
         ),
         word_given(
             f"{modifier} side parent frame head {distance} tag > word", tables["modifiers"]
@@ -114,7 +115,7 @@ def _distributions(
         ),
         word_given("new_tag side parent head label > tag other_tag > word other_word", marks),
         backed_off("new_tag", "", lexicon, n_symbols),
-        backed_off("parent features", "tag > word", heads, n_symbols),
+        backed_off("parent gap", "tag > word", heads, n_symbols),
     ]
 
 
@@ -129,10 +130,10 @@ def _grammar(vocabulary: Vocabulary, tables: Mapping[str, Events]) -> Grammar:
     def pair_of(events: Events) -> Ints:
         return pairs[events["parent"] // 2, events["head"]]
 
-    if np.any(gaps["features"] > N_GAPS) or np.any(frames["side"] > 1) or np.any(modifiers["side"] > 1):
-        raise ValueError("a gap or a side is out of range")
+    if np.any(frames["side"] > 1) or np.any(modifiers["side"] > 1):
+        raise ValueError("a side is out of range")
     gap_bits = np.zeros(pairs.max() + 1, np.uint8)
-    np.bitwise_or.at(gap_bits, pair_of(gaps), (1 << gaps["features"]).astype(np.uint8))
+    np.bitwise_or.at(gap_bits, pair_of(gaps), (1 << gaps["gap"]).astype(np.uint8))
     frames = frames.take(frames["frame"] != 0)
     sides = 2 * pair_of(frames) + frames["side"]
     order = np.lexsort([frames["frame"], sides])

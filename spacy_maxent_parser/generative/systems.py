@@ -8,9 +8,10 @@ from .charniak import Charniak
 from .collins import Collins
 from .system import Analysis, MissingAnnotation, System
 
-__all__ = ["SYSTEMS", "Analysis", "MissingAnnotation", "System", "load_system", "make_system"]
+__all__ = ["Analysis", "MissingAnnotation", "System", "load_system", "make_system"]
 
 SYSTEMS = ("collins1", "collins2", "collins3", "charniak")
+CANDIDATES = 10  # the length of maxent list from which they parse best
 
 
 def make_system(name: str, head_rules: HeadRules) -> System[Any]:
