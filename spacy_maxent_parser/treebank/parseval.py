@@ -14,6 +14,10 @@ SHORT = 40  # words, punctuation included, as EVALB counts them
 _SAME_LABEL = {"PRT": "ADVP"}
 
 
+def scored_label(label: str) -> str:
+    return _SAME_LABEL.get(label, label)
+
+
 def brackets(
     tree: Node, gold_tags: Sequence[str], punctuation: Collection[str] | None = None
 ) -> Counter[Bracket]:
@@ -33,7 +37,7 @@ def brackets(
         elif node.word is not None:
             position += next(tags) not in ignored
         else:
-            stack.append((_SAME_LABEL.get(node.label, node.label), position))
+            stack.append((scored_label(node.label), position))
             stack.extend(reversed(node.children))
     return Counter(found)
 
