@@ -7,6 +7,7 @@ cdef extern from "kernels.h" nogil:
         LANES "MAXENT_LANES"
         ROW "MAXENT_ROW"
         PANEL "MAXENT_PANEL"
+        MIN_ATOMS "MAXENT_ATOMS"
         MAX_HIDDEN "MAXENT_MAX_HIDDEN"
     const float ILLEGAL "MAXENT_ILLEGAL"
 
@@ -16,14 +17,13 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef struct Table:
         const uint16_t* pilots
-        const uint32_t* keys
         const int8_t* rows
-        int bucket_shift, slot_shift, width
+        int bucket_shift, slot_shift, width, stride
         float scale
 
     ctypedef struct Kernels:
         const char* name
-        void (*hash_templates)(const uint32_t*, int, const uint32_t*, uint32_t*) noexcept nogil
+        void (*hash_templates)(const uint32_t*, int, const uint32_t*, int, uint32_t*) noexcept nogil
         void (*add_predicates)(const Table*, const uint32_t*, int, float, float*) noexcept nogil
         void (*add_dense)(const float**, int, int, const float*, int, float*) noexcept nogil
         float (*log_softmax)(float*, const float*, int) noexcept nogil

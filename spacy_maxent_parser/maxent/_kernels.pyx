@@ -34,17 +34,16 @@ def use_instruction_set(name):
 cdef Table view_table(table) except *:
     """Points into a PredicateTable, which has checked its shapes and must outlive the view."""
     cdef const uint16_t[::1] pilots = table.pilots
-    cdef const uint32_t[::1] keys = table.keys
     cdef const int8_t[:, ::1] rows = table.rows
     return Table(
-        &pilots[0], &keys[0], &rows[0, 0],
-        32 - (len(pilots) - 2).bit_length(), 32 - (len(keys) - 1).bit_length(),
-        rows.shape[1], table.scale,
+        &pilots[0], &rows[0, 0],
+        32 - (len(pilots) - 2).bit_length(), 32 - (len(rows) - 1).bit_length(),
+        table.width, rows.shape[1], table.scale,
     )
 
 
 def sum_predicates(table, keys):
-    """The sum of the rows that a PredicateTable holds for these keys."""
+    """The sum of the rows that a PredicateTable holds for these keys, then padding."""
     cdef Table view = view_table(table)
     cdef const uint32_t[::1] padded = np.pad(keys, (0, LANES - len(keys) % LANES))
     cdef float[::1] scores = np.zeros(view.width, np.float32)

@@ -42,9 +42,8 @@ INLINE vf OP(max)(vf a, vf b) { return a > b ? a : b; }
 INLINE float OP(total)(vf a) { return a; }
 INLINE float OP(largest)(vf a) { return a; }
 INLINE unsigned OP(reaches)(vf a, vf b) { return a >= b; }
-INLINE unsigned OP(matches)(vu a, vu b) { return a == b; }
 INLINE vu OP(is_zero)(vu a) { return a ? 0u : ~0u; }
-INLINE vu OP(gather)(const uint32_t* from, vu at) { return from[at]; }
+INLINE vu OP(pick)(const uint32_t* from, int n, vu at) { return from[at]; }
 INLINE vu OP(gather16)(const uint16_t* from, vu at) { return from[at]; }
 INLINE void OP(sum_rows)(const int8_t* const* rows, int n, size_t column, int16_t* sum) {
     for (int i = 0; i < n; i++)
@@ -75,9 +74,8 @@ INLINE float OP(largest)(vf a) {
     return _mm256_max_ps(a, _mm256_permute_ps(a, 0xB1))[0];
 }
 INLINE unsigned OP(reaches)(vf a, vf b) { return _mm256_movemask_ps((vf)(a >= b)); }
-INLINE unsigned OP(matches)(vu a, vu b) { return _mm256_movemask_ps((vf)(a == b)); }
 INLINE vu OP(is_zero)(vu a) { return (vu)(a == 0); }
-INLINE vu OP(gather)(const uint32_t* from, vu at) {
+INLINE vu OP(pick)(const uint32_t* from, int n, vu at) {
     return (vu)_mm256_i32gather_epi32((const int*)from, (__m256i)at, 4);
 }
 INLINE vu OP(gather16)(const uint16_t* from, vu at) {
@@ -107,10 +105,14 @@ INLINE vf OP(max)(vf a, vf b) { return _mm512_max_ps(a, b); }
 INLINE float OP(total)(vf a) { return _mm512_reduce_add_ps(a); }
 INLINE float OP(largest)(vf a) { return _mm512_reduce_max_ps(a); }
 INLINE unsigned OP(reaches)(vf a, vf b) { return _mm512_cmp_ps_mask(a, b, _CMP_GE_OQ); }
-INLINE unsigned OP(matches)(vu a, vu b) { return _mm512_cmpeq_epi32_mask((__m512i)a, (__m512i)b); }
 INLINE vu OP(is_zero)(vu a) { return (vu)(a == 0); }
-INLINE vu OP(gather)(const uint32_t* from, vu at) {
-    return (vu)_mm512_i32gather_epi32((__m512i)at, from, 4);
+INLINE vu OP(pick)(const uint32_t* from, int n, vu at) {
+    if (n > MAXENT_ATOMS) return (vu)_mm512_i32gather_epi32((__m512i)at, from, 4);
+    __m512i index = (__m512i)at, parts[4]; /* few enough to shuffle, which is faster */
+    UNROLL for (int i = 0; i < 4; i++) parts[i] = _mm512_loadu_si512(from + i * W);
+    return (vu)_mm512_mask_blend_epi32(_mm512_test_epi32_mask(index, _mm512_set1_epi32(2 * W)),
+                                       _mm512_permutex2var_epi32(parts[0], index, parts[1]),
+                                       _mm512_permutex2var_epi32(parts[2], index, parts[3]));
 }
 INLINE vu OP(gather16)(const uint16_t* from, vu at) {
     return (vu)_mm512_i32gather_epi32((__m512i)at, from, 2) & 0xFFFF;
@@ -140,9 +142,8 @@ INLINE vf OP(max)(vf a, vf b) { return vmaxq_f32(a, b); }
 INLINE float OP(total)(vf a) { return vaddvq_f32(a); }
 INLINE float OP(largest)(vf a) { return vmaxvq_f32(a); }
 INLINE unsigned OP(reaches)(vf a, vf b) { return vaddvq_u32(vcgeq_f32(a, b) & (vu){1, 2, 4, 8}); }
-INLINE unsigned OP(matches)(vu a, vu b) { return vaddvq_u32(vceqq_u32(a, b) & (vu){1, 2, 4, 8}); }
 INLINE vu OP(is_zero)(vu a) { return vceqzq_u32(a); }
-INLINE vu OP(gather)(const uint32_t* from, vu at) {
+INLINE vu OP(pick)(const uint32_t* from, int n, vu at) {
     return (vu){from[at[0]], from[at[1]], from[at[2]], from[at[3]]};
 }
 INLINE vu OP(gather16)(const uint16_t* from, vu at) {

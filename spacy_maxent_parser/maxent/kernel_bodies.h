@@ -26,7 +26,7 @@ INLINE vf OP(sigmoid)(vf x) { return 1.0f / (1.0f + OP(exp)(-x)); }
 INLINE vf OP(tanh)(vf x) { return 2.0f * OP(sigmoid)(x + x) - 1.0f; }
 
 static TARGET void OP(hash_templates)(const uint32_t* program, int n, const uint32_t* atoms,
-                                      uint32_t* keys) {
+                                      int n_atoms, uint32_t* keys) {
     for (int block = 0; block < n; block += MAXENT_LANES) {
         uint32_t arity = *program++;
         for (int lane = 0; lane < MAXENT_LANES; lane += W) {
@@ -34,7 +34,7 @@ static TARGET void OP(hash_templates)(const uint32_t* program, int n, const uint
             vu absent = OP(is_zero)(key);
             for (uint32_t i = 1; i <= arity; i++) {
                 vu at = OP(load_bits)(program + i * MAXENT_LANES + lane);
-                vu atom = OP(gather)(atoms, at), padding = OP(is_zero)(at), mixed = key;
+                vu atom = OP(pick)(atoms, n_atoms, at), padding = OP(is_zero)(at), mixed = key;
                 MAXENT_MIX(mixed, atom);
                 key = (key & padding) | (mixed & ~padding);
                 absent |= OP(is_zero)(atom) & ~padding;
@@ -50,24 +50,24 @@ static TARGET void OP(hash_templates)(const uint32_t* program, int n, const uint
  * begins, so that their cache misses overlap. */
 INLINE void OP(add_256_predicates)(const Table* table, const uint32_t* keys, int n, float scale,
                                    float* scores) {
-    uint32_t slots[256];
+    uint32_t slots[256], marks[256];
     const int8_t* rows[256];
-    size_t width = table->width;
+    size_t width = table->width, stride = table->stride;
     int found = 0;
     for (int i = 0; i < n; i += W) {
         vu key = OP(load_bits)(keys + i);
         vu pilot = OP(gather16)(table->pilots, key >> table->bucket_shift);
         vu slot = MAXENT_SLOT(key, pilot, table->slot_shift);
+        vu mark = (key | 1) & 0xFFFF & ~OP(is_zero)(key);
         memcpy(slots + i, &slot, sizeof slot);
+        memcpy(marks + i, &mark, sizeof mark);
     }
-    unsigned present[256 / W];
-    for (int i = 0; i < n; i += W) {
-        vu held = OP(gather)(table->keys, OP(load_bits)(slots + i));
-        present[i / W] = OP(matches)(held, OP(load_bits)(keys + i));
-    }
+    for (int i = 0; i < n; i++) MAXENT_PREFETCH(table->rows + (slots[i] + 1) * stride - 1);
     for (int i = 0; i < n; i++) {
-        rows[found] = table->rows + slots[i] * width;
-        found += present[i / W] >> (i % W) & 1;
+        uint16_t mark;
+        rows[found] = table->rows + slots[i] * stride;
+        memcpy(&mark, rows[found] + stride - sizeof mark, sizeof mark);
+        found += mark == marks[i];
     }
     if (width == 1) {
         int sum = 0;
@@ -105,7 +105,8 @@ static TARGET void OP(add_dense)(const float* const* terms, int n, int hidden, c
         return;
     }
     for (int column = 0; column < width; column += 2 * W) {
-        vf sums[4][2] = {{0}}; /* eight chains hide the latency of a multiply-add */
+        vf sums[4][2]; /* eight chains hide the latency of a multiply-add */
+        UNROLL for (int u = 0; u < 4; u++) sums[u][0] = sums[u][1] = OP(splat)(0.0f);
         for (int j = 0; j < hidden; j += 4) {
             UNROLL for (int u = 0; u < 4; u++) {
                 const float* row = weights + (size_t)(j + u) * width + column;

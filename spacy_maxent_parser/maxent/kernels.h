@@ -12,6 +12,7 @@
 #define MAXENT_LANES 16
 #define MAXENT_ROW 32
 #define MAXENT_PANEL 64
+#define MAXENT_ATOMS 64 /* an array of atoms has room for at least this many */
 #define MAXENT_MAX_HIDDEN 1024
 #define MAXENT_ILLEGAL (-1e30f)
 
@@ -34,12 +35,12 @@ static inline uint32_t maxent_slot(uint32_t key, uint32_t pilot, int shift) {
     return MAXENT_SLOT(key, pilot, shift);
 }
 
-/* A perfect hash: a key's bucket holds the pilot that sends it to a slot of its own. */
+/* A perfect hash: a key's bucket holds the pilot that sends it to a slot of its own. A row
+ * ends in 15 bits of its key, so that one cache line both confirms the predicate and scores it. */
 typedef struct {
     const uint16_t* pilots;
-    const uint32_t* keys;
     const int8_t* rows;
-    int bucket_shift, slot_shift, width;
+    int bucket_shift, slot_shift, width, stride;
     float scale;
 } Table;
 
@@ -47,7 +48,8 @@ typedef struct {
     const char* name;
     /* `program` holds, for each block of MAXENT_LANES templates: its arity, the seeds, and that
      * many rows of indices into `atoms`. Index 0 pads. An atom of 0 is absent and gives key 0. */
-    void (*hash_templates)(const uint32_t* program, int n, const uint32_t* atoms, uint32_t* keys);
+    void (*hash_templates)(const uint32_t* program, int n, const uint32_t* atoms, int n_atoms,
+                           uint32_t* keys);
     /* scores += scale * the rows of those keys that the table holds. */
     void (*add_predicates)(const Table* table, const uint32_t* keys, int n, float scale,
                            float* scores);

@@ -11,10 +11,11 @@ from .part import Part
 
 _MAX_LOAD = 0.93
 _MAX_SCALE = 1000.0
+_MARK = 2  # bytes at the end of a row, which hold 15 bits of its key
 
 
 def padded_width(n_actions: int) -> int:
-    return -(-n_actions // ACTION_BLOCK) * ACTION_BLOCK
+    return -(-(n_actions + _MARK) // ACTION_BLOCK) * ACTION_BLOCK
 
 
 def row_width(n_actions: int) -> int:
@@ -23,16 +24,22 @@ def row_width(n_actions: int) -> int:
 
 @dataclass(frozen=True)
 class PredicateTable:
-    """A perfect hash from a predicate's 32-bit key to its row; kernels.h reads it as it stands.
+    """A perfect hash from a predicate's 32-bit key to its row, as kernels.h reads it.
 
-    An empty slot has key 0 and a row of zeros. A binary decision has rows of width 1, which hold
-    the weight of action 1 less that of action 0.
+    An empty slot has key 0 and a row of zeros. A binary decision has one weight a row: that of
+    action 1 less that of action 0. Scoring reads a row's mark and not `keys`, so it takes one
+    unknown predicate in 32,768 for a known one.
     """
 
     pilots: NDArray[np.uint16]
     keys: NDArray[np.uint32]
     rows: NDArray[np.int8]
     scale: float
+    n_actions: int
+
+    @property
+    def width(self) -> int:
+        return row_width(self.n_actions)
 
     @classmethod
     def build(
@@ -48,27 +55,41 @@ class PredicateTable:
         while (found := find_pilots(keys[kept], bits - 2, bits)) is None:
             bits += 1
         pilots, slots = found
-        width = row_width(n_actions)
-        table = cls(
-            pilots, np.zeros(1 << bits, np.uint32), aligned((1 << bits, width), np.int8), scale
-        )
-        table.keys[slots] = keys[kept]
-        table.rows[:] = 0
-        table.rows[slots, : weights.shape[1]] = quantised[kept]
-        return table
+        held = np.zeros(1 << bits, np.uint32)
+        held[slots] = keys[kept]
+        return cls._filled(pilots, held, quantised[kept[np.argsort(slots)]], scale, n_actions)
+
+    @classmethod
+    def _filled(
+        cls,
+        pilots: NDArray[np.uint16],
+        keys: NDArray[np.uint32],
+        weights: NDArray[np.int8],
+        scale: float,
+        n_actions: int,
+    ) -> "PredicateTable":
+        """`weights` has a row for each slot that is in use."""
+        rows = aligned((len(keys), 4 if n_actions == 2 else padded_width(n_actions)), np.int8)
+        rows[:] = 0
+        rows[np.flatnonzero(keys), : weights.shape[1]] = weights
+        rows.view(np.uint16)[:, -1] = keys | 1
+        return cls(pilots, keys, rows, scale, n_actions)
+
+    def _quantised(self) -> NDArray[np.int8]:
+        return self.rows[np.flatnonzero(self.keys), : 1 if self.n_actions == 2 else self.n_actions]
 
     def weights(self) -> tuple[NDArray[np.uint32], NDArray[np.float32]]:
         """The keys and their rows, for training to go on from."""
-        used = np.flatnonzero(self.keys)
-        rows = self.rows[used] * np.float32(self.scale)
-        return self.keys[used], np.hstack([-rows / 2, rows / 2]) if rows.shape[1] == 1 else rows
+        rows = self._quantised() * np.float32(self.scale)
+        if self.n_actions == 2:
+            rows = np.hstack([-rows / 2, rows / 2])
+        return self.keys[self.keys != 0], rows
 
     def save(self, part: Part, name: str) -> None:
-        used = np.flatnonzero(self.keys)
         part.meta[f"{name}.scale"] = self.scale
         part.arrays[f"{name}.pilots"] = self.pilots
         part.arrays[f"{name}.keys"] = self.keys
-        part.arrays[f"{name}.rows"] = self.rows[used]
+        part.arrays[f"{name}.rows"] = self._quantised()
 
     @classmethod
     def load(cls, part: Part, name: str, n_actions: int) -> "PredicateTable":
@@ -79,9 +100,6 @@ class PredicateTable:
         if not isinstance(scale, float) or not 0 < scale < _MAX_SCALE:
             raise ValueError(f"the table {name!r} has the scale {scale!r}")
         pilots = part.array(f"{name}.pilots", np.uint16, len(keys) // 4 + 1)
-        used = np.flatnonzero(keys)
-        width = row_width(n_actions)
-        rows = aligned((len(keys), width), np.int8)
-        rows[:] = 0
-        rows[used] = part.array(f"{name}.rows", np.int8, len(used), width)
-        return cls(pilots, keys.copy(), rows, scale)
+        shape = int(np.count_nonzero(keys)), 1 if n_actions == 2 else n_actions
+        weights = part.array(f"{name}.rows", np.int8, *shape)
+        return cls._filled(pilots, keys, weights, scale, n_actions)

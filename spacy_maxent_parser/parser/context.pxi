@@ -23,6 +23,7 @@ cdef struct Program:
     const int32_t* dense_tokens
     const int32_t* dense_atoms
     int n_tokens, n_tree_atoms, n_word_atoms, n_tag_atoms, n_dense_tokens, n_dense_atoms
+    int n_atoms
     const uint32_t* groups[3]
     int group_sizes[3]
     const float* masks
@@ -71,6 +72,7 @@ cdef class Procedures:
             p.dense_atoms = <int32_t*>address(source.dense_atoms)
             p.n_tree_atoms, p.n_word_atoms = len(source.tree_atoms), len(source.word_atoms)
             p.n_tag_atoms = len(source.tag_atoms)
+            p.n_atoms = 1 + p.n_tree_atoms + p.n_word_atoms + p.n_tag_atoms
             p.n_dense_tokens, p.n_dense_atoms = len(source.dense_tokens), len(source.dense_atoms)
             if p.n_dense_tokens + p.n_dense_atoms >= MAX_TERMS:
                 raise ValueError(f"a procedure's dense term has under {<int>MAX_TERMS} slots")
@@ -87,9 +89,7 @@ cdef class Procedures:
                 self.hidden, self.n_rows = dense.hidden, dense.n_rows
                 self.n_projections = dense.n_projections
             self.widest = max(self.widest, p.width)
-            self.most_atoms = max(
-                self.most_atoms, 1 + p.n_tokens + p.n_tree_atoms + p.n_word_atoms + p.n_tag_atoms
-            )
+            self.most_atoms = max(self.most_atoms, p.n_tokens + p.n_atoms)
             self.most_keys = max(self.most_keys, sum(source.group_sizes) * MAX_CHILDREN)
 
 
@@ -122,7 +122,7 @@ cdef class Context:
             raise ValueError("every sentence needs a word")
         self.model, self.k, self.words, self.starts = model, kernels(), words, starts
         self.sentence.grammar = &model.grammar
-        self.atoms = np.ones(model.most_atoms, np.uint32)
+        self.atoms = np.ones(max(model.most_atoms, <int>MIN_ATOMS), np.uint32)
         self.tokens = np.zeros(model.most_atoms, np.int32)
         self.keys = np.zeros(model.most_keys, np.uint32)
         self.scores = np.zeros(model.widest + 1, np.float32)
@@ -227,7 +227,7 @@ cdef class Context:
 
     @cython.final
     cdef inline int hash_group(self, const Program* p, int group, int n_keys) noexcept nogil:
-        self.k.hash_templates(p.groups[group], p.group_sizes[group], &self.atoms[0],
+        self.k.hash_templates(p.groups[group], p.group_sizes[group], &self.atoms[0], p.n_atoms,
                               &self.keys[0] + n_keys)
         return n_keys + p.group_sizes[group]
 
@@ -272,7 +272,7 @@ cdef class Context:
 
     @cython.final
     cdef inline uint64_t context_key(self, const Program* p, int kind) noexcept nogil:
-        cdef int n = 1 + p.n_tree_atoms + p.n_word_atoms + p.n_tag_atoms, i
+        cdef int n = p.n_atoms, i
         cdef uint64_t key = self.memo_salt + self.multipliers[0] * kind
         for i in range(1, n):
             key += self.multipliers[i] * self.atoms[i]

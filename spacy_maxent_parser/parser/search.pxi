@@ -91,7 +91,7 @@ cdef class Search(Context):
         Context.__init__(self, model, words, starts)
         self.beam_width, self.n_best = settings.beam_width, settings.n_best
         self.mass, self.table_4, self.wanted = settings.mass, settings.table_4, settings.wanted
-        if self.beam_width < 1 or self.n_best < 1 or model.programs[0].table.keys == NULL:
+        if self.beam_width < 1 or self.n_best < 1 or model.programs[0].table.rows == NULL:
             raise ValueError("the search needs weights, and a beam of at least 1")
         self.levels[0].limit = self.levels[1].limit = 2 ** 30 if self.table_4 else self.beam_width
         self.completed.limit = self.n_best
@@ -170,10 +170,12 @@ cdef class Search(Context):
         cdef int only, given = -1, n, i
         cdef int mask = legal_actions(&self.sentence, state, &only)
         cdef const Program* p = &self.model.programs[<int>state.procedure]
-        self.steps += 1
-        if self.steps % (1 << 17) == 0:
+        self.steps += 1 + (self.constraints.n_spans >> 3)
+        if self.steps >= 1 << 16:
+            self.steps = 0
             with gil:
                 PyErr_CheckSignals()
+                check_stop()
         if self.given_actions != NULL:
             given = self.given_actions[level]
         elif self.given_tags != NULL and state.procedure == TAG:
@@ -193,8 +195,10 @@ cdef class Search(Context):
         n = self.k.at_least(scores, p.width, <float>floor, &self.actions[0])
         if self.mass < 1:
             n = self.within_mass(scores, n)
+        cdef const float* barred = p.masks + <size_t>mask * p.width
         for i in range(n):
-            self.propose(state, self.actions[i], scores[self.actions[i]])
+            if not barred[self.actions[i]]:  # a wild score could outweigh its mask
+                self.propose(state, self.actions[i], scores[self.actions[i]])
         return 0
 
     @cython.final
