@@ -20,9 +20,11 @@ def load_pipeline(model: str | Path | None, **settings: Any) -> tuple[Language, 
         nlp, name = spacy.blank("en"), FACTORY
         nlp.add_pipe(FACTORY, config=settings)
     else:
-        name = _component_name(model)
-        config = {"components": {name: settings}} if settings else {}
-        nlp = spacy.load(model, config=config)
+        try:
+            name = _component_name(model)
+            nlp = spacy.load(model, config={"components": {name: settings}} if settings else {})
+        except (ValueError, KeyError, EOFError) as error:  # spaCy's own readers name no file
+            raise ValueError(f"--model {model} cannot be loaded: {str(error).strip()}") from None
         nlp.enable_pipe(name)
     nlp.max_length = sys.maxsize  # the limit guards against memory that this parser does not need
     return nlp, nlp.get_pipe(name)
@@ -35,11 +37,9 @@ def _component_name(model: str | Path) -> str:
         folder = spacy.util.get_package_path(str(model))
         folder = next((config.parent for config in folder.glob("*/config.cfg")), folder)
     if not (folder / "config.cfg").is_file():
-        raise ValueError(
-            f"--model {model}: this is neither an installed pipeline nor a folder with a config.cfg"
-        )
+        raise ValueError("it is neither an installed pipeline nor a folder with a config.cfg")
     config = spacy.util.load_config(folder / "config.cfg")
     for name, component in config.get("components", {}).items():
         if component.get("factory") == FACTORY:
             return str(name)
-    raise ValueError(f"--model {model}: the pipeline has no {FACTORY} component")
+    raise ValueError(f"the pipeline has no {FACTORY} component")

@@ -60,6 +60,12 @@ def _foreign(shard: Path) -> ValueError:
 def run_on_dask(job: Job, tasks: Iterable[Task], address: str) -> Iterator[tuple[str, str]]:
     """Each task's name and output, in order. Workers need no access to the files."""
     distributed = import_extra("distributed", "dask")
+    try:  # a Client that fails on a malformed address holds up Python's exit
+        distributed.comm.get_address_host_port(address)
+    except (ValueError, NotImplementedError):
+        raise ValueError(
+            f"--scheduler {address}: expected an address like tcp://HOST:8786"
+        ) from None
     with distributed.Client(address, set_as_default=False) as client:
         pending: deque[tuple[str, Any]] = deque()
         try:

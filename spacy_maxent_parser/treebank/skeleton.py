@@ -5,14 +5,10 @@
 A head of -1 means that no head rules were applied.
 """
 
-import re
 from collections.abc import Sequence
 
 from .node import Node
 from .words import escape
-
-_HEAD = re.compile(r"(\([^ ]+) -?\d+")
-_TAG = re.compile(r"(?<![^ ])([^ ()]+)")
 
 
 def to_skeleton(tree: Node) -> str:
@@ -65,6 +61,13 @@ def spell(token: str) -> str:
 
 def to_brackets(text: str, tokens: Sequence[str]) -> str:
     """A sound skeleton as one line of Penn brackets, without making its nodes."""
-    pieces = _TAG.split(_HEAD.sub(r"\1", text))
-    pieces[1::2] = [f"({tag} {spell(token)})" for tag, token in zip(pieces[1::2], tokens)]
-    return "".join(pieces)
+    printed, words = [], map(spell, tokens)
+    pieces = iter(text.split(" "))
+    for piece in pieces:
+        if piece[0] == "(":
+            printed.append(piece)
+            next(pieces)  # its head
+        else:
+            tag, bracket, others = piece.partition(")")
+            printed.append(f"({tag} {next(words)}){bracket}{others}")
+    return " ".join(printed)

@@ -81,6 +81,7 @@ def test_json_lines_keep_ids_and_order():
         (["missing.txt"], None, "missing.txt: no such file"),
         (["--model", "nowhere"], "Hi", "--model nowhere"),
         (["--preset", "quick"], "Hi", "quick"),
+        (["--scheduler", "foo://"], "Hi", "expected an address"),
         (["--traces"], "Hi", "--system collins3"),
         ([], b"ok\ncaf\xe9 au lait\n", "line 2"),
         ([], "%PDF-1.4\n", "PDF"),
@@ -190,3 +191,10 @@ def test_html_keeps_text_as_text():
     )
     assert page.tags.count("html") == 1 and not {"script", "img"} & set(page.tags)
     assert "<script>alert(1)</script>" in page.texts
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_progress_is_shown_only_on_a_terminal(capsys, monkeypatch, is_terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    list(_jobs.with_progress([[_jobs.Passage("x" * 250, {})]] * 2, prints=True))
+    assert ("500 characters" in capsys.readouterr().err) == is_terminal
