@@ -4,9 +4,9 @@ import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 
+from ..pipeline.corpus import read_docs
 from ..pipeline.gold import gold_trees
 from ..treebank.node import Node
 from ..treebank.reader import OnBroken, read_trees
@@ -28,8 +28,7 @@ def read_gold(
 
 def _read_corpus(path: Path, annotated: bool) -> Iterator[Node]:
     try:
-        docs = DocBin(store_user_data=True).from_disk(path).get_docs(Vocab())
-        for number, doc in enumerate(docs, 1):
+        for number, doc in enumerate(read_docs(path, Vocab()), 1):
             sentences = gold_trees(doc)
             if not sentences and doc.text.strip():
                 raise ValueError(f"Doc {number} has no trees; `spacy maxent convert` stores them")

@@ -86,13 +86,13 @@ def _write_lines(trees: "Iterable[Node]", stream: BinaryIO) -> int:
 
 
 def _write_corpus(trees: "Iterable[Node]", stream: BinaryIO, lang: str) -> int:
-    from spacy.tokens import DocBin
     from spacy.util import get_lang_class
     from spacy.vocab import create_vocab
 
+    from ..pipeline.corpus import pack_docs
     from ..pipeline.gold import make_gold_doc
 
     vocab = create_vocab(lang, get_lang_class(lang).Defaults)
-    corpus = DocBin(store_user_data=True, docs=(make_gold_doc(vocab, tree) for tree in trees))
+    corpus = pack_docs(make_gold_doc(vocab, tree) for tree in trees)
     stream.write(corpus.to_bytes())
     return len(corpus)

@@ -1,11 +1,12 @@
 """`spacy maxent train`: convert and `spacy train` in one step."""
 
-import math
+import shutil
 import sys
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Annotated, Any
+from tempfile import TemporaryDirectory, mkdtemp
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,11 +14,9 @@ from ._options import Encoding, Profile, SkipBroken
 from .convert import convert_files
 
 if TYPE_CHECKING:
-    from thinc.api import Config
+    from spacy.language import Language
 
-_BUILT_IN = ("default", "fast", "paper")
-_MIN_STEPS = 200
-_EVALUATIONS = 6
+    from ._plan import Plan
 
 
 def train(
@@ -26,57 +25,99 @@ def train(
     ],
     dev: Annotated[list[Path], typer.Option(help="Trees to tune on. May be given again.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the pipeline.")],
-    config: Annotated[str, typer.Option(help="default, fast, paper, or a file.")] = "default",
+    config: Annotated[
+        str | None, typer.Option(help="default, fast (sparse only), paper, cnn, or a file.")
+    ] = None,
     lang: Annotated[str | None, typer.Option(help="spaCy's code for the language.")] = None,
     profile: Profile = "penn",
     encoding: Encoding = None,
     skip_broken: SkipBroken = False,
+    fine_tune: Annotated[
+        str | None,
+        typer.Option(metavar="MODEL", help="Go on training this pipeline's parser, or 'bundled'."),
+    ] = None,
+    passes: Annotated[int | None, typer.Option(min=1, help="Passes over the trees.")] = None,
+    head_rules: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Default: Collins's for Penn labels, else induced."),
+    ] = None,
+    templates: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Feature templates: rich, paper, or a file.")
+    ] = None,
+    clusters: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Brown clusters: a file, spacy-lookups-data:LANG, none."),
+    ] = None,
+    punctuation: Annotated[
+        str | None, typer.Option(metavar="'TAG TAG'", help="The tags that scoring ignores.")
+    ] = None,
     overrides: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="Overrides a value in the config."),
     ] = None,
 ) -> None:
     """Train a parser on a treebank."""
-    import spacy
-    from spacy.training.initialize import init_nlp
-    from spacy.training.loop import train as run_training
+    from ..treebank.reader import tree_files
+    from ._plan import Plan
 
-    settings = _read_config(config, lang, overrides or [])
-    output.mkdir(parents=True, exist_ok=True)  # fail now, and not after the training
     with TemporaryDirectory() as scratch, redirect_stdout(sys.stderr):
-        for name, files in (("train", sources), ("dev", dev)):
-            settings["paths"][name] = corpus = str(Path(scratch, f"{name}.spacy"))
-            convert_files(files, corpus, profile, encoding, skip_broken, settings["nlp"]["lang"])
-        if "passes" in settings.get("schedule", {}):
-            _fit_schedule(settings)
-        run_training(init_nlp(settings), Path(scratch), stdout=sys.stderr, stderr=sys.stderr)
-        nlp = spacy.load(Path(scratch, "model-best"))
-        nlp.config["paths"].update(train=None, dev=None)
-        nlp.to_disk(output)
+        plan = Plan(config, lang, fine_tune, passes, overrides or [], Path(scratch))
+        tags = None if punctuation is None else punctuation.split()
+        plan.start_with(
+            head_rules=head_rules, templates=templates, clusters=clusters, punctuation=tags
+        )
+        tree_files(dev)  # a wrong path shows now, and not after the training trees are read
+        with _checkpoints(output) as checkpoints:
+            for name, files in (("train", sources), ("dev", dev)):
+                corpus = plan.config["paths"][name]
+                convert_files(files, corpus, profile, encoding, skip_broken, plan.lang)
+            nlp = _run(plan, checkpoints)
+            nlp.config["paths"].update(train=None, dev=None)
+            nlp.to_disk(output)
     typer.echo(f"Saved the pipeline to {output}", err=True)
 
 
-def _read_config(name: str, lang: str | None, overrides: list[str]) -> "Config":
-    from spacy.cli._util import parse_config_overrides
-    from spacy.util import load_config
+@contextmanager
+def _checkpoints(output: Path) -> Iterator[Path]:
+    """A folder inside `output`, which stays only if training stops early with a model in it."""
+    is_new = not output.exists()
+    output.mkdir(parents=True, exist_ok=True)
+    folder = Path(mkdtemp(prefix="checkpoints-", dir=output))
+    try:
+        yield folder
+    except BaseException:
+        if (folder / "model-best").is_dir():
+            typer.echo(f"The best model so far is {folder / 'model-best'}", err=True)
+        else:
+            shutil.rmtree(folder)
+            if is_new:
+                with suppress(OSError):
+                    output.rmdir()
+        raise
+    shutil.rmtree(folder)
 
-    from ..pipeline.recipe import config_file
 
-    path = config_file(f"{name}.cfg") if name in _BUILT_IN else Path(name)
-    if not path.is_file():
-        raise ValueError(f"--config {name}: this is neither {', '.join(_BUILT_IN)} nor a file")
-    values: dict[str, Any] = parse_config_overrides([f"--{pair}" for pair in overrides], None)
-    if lang is not None:
-        values["nlp.lang"] = lang
-    return load_config(path, overrides=values, interpolate=False)
+def _run(plan: "Plan", checkpoints: Path) -> "Language":
+    """Trains, and loads the model that did best on the dev set."""
+    import spacy
+    from spacy.training import loop
+    from spacy.training.initialize import init_nlp
 
+    from ..pipeline.training import rare_collections
 
-def _fit_schedule(config: "Config") -> None:
-    """spaCy evaluates the last step only if it falls on `eval_frequency`, so make it fall there."""
-    from spacy.tokens import DocBin
-
-    words = sum(map(len, DocBin().from_disk(config["paths"]["train"]).tokens))
-    schedule = config["schedule"]
-    steps = max(schedule["passes"] * words / config["training"]["batcher"]["size"], _MIN_STEPS)
-    schedule["eval_frequency"] = math.ceil(steps / _EVALUATIONS)
-    schedule["steps"] = schedule["eval_frequency"] * _EVALUATIONS
+    with rare_collections():
+        is_last_scored = plan.fit_schedule()
+        nlp = init_nlp(plan.config)
+    loop.train(nlp, checkpoints, stdout=sys.stderr, stderr=sys.stderr)
+    best = spacy.load(checkpoints / "model-best")
+    if is_last_scored:
+        return best
+    last = spacy.load(checkpoints / "model-last")
+    config = last.config.interpolate()
+    [corpus] = spacy.util.resolve_dot_names(config, [config["training"]["dev_corpus"]])
+    weights = config["training"]["score_weights"]
+    score, scores = loop.create_evaluation_callback(last, corpus, weights)()
+    loop.update_meta(config["training"], last, {"other_scores": scores, "losses": {}})
+    so_far = best.meta["performance"]
+    is_better = score >= sum(so_far[name] * weight for name, weight in weights.items() if weight)
+    return last if is_better else best

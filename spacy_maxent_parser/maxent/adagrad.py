@@ -4,7 +4,7 @@ import numpy as np
 
 from ._optimisers import OnlineWeights
 from .table import PredicateTable
-from .trainer import Events
+from .trainer import Events, Report
 
 # A resumed weight counts as having seen this much squared gradient, so new data nudges it.
 _RESUMED_HISTORY = 1.0
@@ -25,7 +25,7 @@ class AdaGrad:
     def resume(self, table: PredicateTable) -> None:
         self._weights.assign(*table.weights(), _RESUMED_HISTORY)
 
-    def learn(self, events: Events) -> float:
+    def learn(self, events: Events, report: Report | None = None) -> float:
         self._weights.widen(events.n_actions)
         order = self._rng.permutation(len(events))
         return sum(  # in pieces, so that Ctrl-C gets through

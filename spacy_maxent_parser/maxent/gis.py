@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ._kernels import KEY_BLOCK, positions
 from ._optimisers import add_expectations
 from .table import PredicateTable
-from .trainer import Events
+from .trainer import Events, Report
 
 # Expectations are summed in 32 bits over this many events, and in 64 bits beyond.
 _PIECE = 200_000
@@ -32,7 +32,7 @@ class GIS:
         order = np.argsort(keys)
         self.keys, self.weights = keys[order], rows[order]
 
-    def learn(self, events: Events) -> float:
+    def learn(self, events: Events, report: Report | None = None) -> float:
         features, observed = self._select_features(events)
         rows = positions(self.keys, events.keys)
         offsets = np.concatenate([[0], np.cumsum(rows >= 0)])[events.offsets]
@@ -45,7 +45,7 @@ class GIS:
         total = c * len(events)
         weights = self.weights.reshape(-1)
         piece = np.zeros_like(self.weights)
-        for _ in range(self._iterations):
+        for iteration in range(1, self._iterations + 1):
             expected, loss = np.zeros(len(features)), 0.0
             for first in range(0, len(events), _PIECE):
                 end = min(first + _PIECE, len(events))
@@ -56,6 +56,8 @@ class GIS:
             correction = np.log((total - observed.sum()) / max(total - expected.sum(), 1e-9))
             weights[features] += (np.log(observed / expected) - correction) / c
             self.losses.append(loss)
+            if report:
+                report(f"iteration {iteration}/{self._iterations}, loss {loss / len(events):.4f}")
         return self.losses[-1]
 
     def _select_features(self, events: Events) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

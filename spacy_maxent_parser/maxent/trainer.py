@@ -1,5 +1,6 @@
 """What every optimiser is given, and what it gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -7,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .table import PredicateTable
+
+Report = Callable[[str], None]  # is told how far an optimiser has come
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Trainer(Protocol):
     def resume(self, table: PredicateTable) -> None:
         """Starts from a trained model's weights."""
 
-    def learn(self, events: Events) -> float:
+    def learn(self, events: Events, report: Report | None = None) -> float:
         """Improves the model, and returns the events' negative log likelihood."""
 
     def table(self, n_actions: int) -> PredicateTable:

@@ -10,7 +10,7 @@ from typing import Any
 from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc, Span
-from spacy.training import Example, validate_examples, validate_get_examples
+from spacy.training import Example, validate_examples
 from spacy.vocab import Vocab
 from thinc.api import Model, Optimizer, set_dropout_rate
 
@@ -107,12 +107,14 @@ class MaxentParser(Pipe):
         table_4: dict[str, Any] | None = None,
     ) -> None:
         """Starts a new model if the examples have trees. docs/training.md has the settings."""
-        from .training import Training
+        from .training import Training, rare_collections
 
-        validate_get_examples(get_examples, "MaxentParser.initialize")
         optimizer = optimizer or {"name": "adagrad"}
         recipe = Recipe(optimizer, augment, systems or (), punctuation, table_4)
-        trees = [gold.tree for eg in get_examples() for gold in gold_trees(eg.reference)]
+        with rare_collections():
+            examples = list(get_examples())
+            validate_examples(examples, "MaxentParser.initialize")
+            trees = [gold.tree for eg in examples for gold in gold_trees(eg.reference)]
         if not trees:
             return
         grammar = make_grammar(
@@ -124,7 +126,7 @@ class MaxentParser(Pipe):
         if self.model is not None:
             encoder.initialize(self.model, grammar, [tree.words() for tree in trees], self.vocab)
         self._set_model(None)
-        self._training = Training(grammar, fit_recipe(recipe, trees), self._lang, self.model)
+        self._training = Training(grammar, fit_recipe(recipe, trees), self._lang, self.model, trees)
 
     def update(
         self,
@@ -185,10 +187,14 @@ class MaxentParser(Pipe):
         """The bundled model stays behind: the other process has it too."""
         is_own = self._training is not None or (self._trained and not self._is_bundled)
         arguments = self.vocab, self.name, self._lang, self.model, self._settings
-        return MaxentParser, arguments, self.to_bytes() if is_own else None
+        state = self.to_bytes() if is_own else None, self.get_error_handler()
+        return MaxentParser, arguments, state
 
-    def __setstate__(self, data: bytes) -> None:
-        self.from_bytes(data)
+    def __setstate__(self, state: tuple[bytes | None, Callable[..., Any]]) -> None:
+        data, error_handler = state
+        self.set_error_handler(error_handler)
+        if data is not None:
+            self.from_bytes(data)
 
     def _load(self, found: parts.Parts) -> "MaxentParser":
         self._set_model(TrainedModel(found, self.model))
@@ -239,7 +245,9 @@ class MaxentParser(Pipe):
 
     def _nbest_lists(self, sentences: Sequence[Sequence[str]], n_best: int) -> list[NBest]:
         settings = replace(self._settings, n_best=n_best, system="maxent")
-        return Engine(self._model(), settings).nbest_lists(sentences, self.vocab)
+        with self._lock:
+            engine = Engine(self._model(), settings)
+        return engine.nbest_lists(sentences, self.vocab)
 
 
 _VERBS = ["VB*", "MD*", "BE*", "HV*", "DO*", "RD*", "VERB", "AUX"]

@@ -2,6 +2,7 @@
 so it imports the compiled code only when a parser is made."""
 
 from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
@@ -100,6 +101,24 @@ def make_bilstm(
     from .encoder import build_bilstm
 
     return build_bilstm(embed_width, width, depth, dropout)
+
+
+@registry.readers("spacy_maxent_parser.Corpus.v1")
+def make_corpus(
+    path: Path | None,
+    gold_preproc: bool = False,
+    max_length: int = 0,
+    limit: int = 0,
+    augmenter: Callable | None = None,
+) -> Callable:
+    """spacy.Corpus.v1, but quicker on many small Docs with user data."""
+    from .corpus import TreeCorpus
+
+    if path is None:
+        raise ValueError("A corpus has no path. Give them with --paths.train and --paths.dev")
+    return TreeCorpus(
+        path, gold_preproc=gold_preproc, max_length=max_length, limit=limit, augmenter=augmenter
+    )
 
 
 @registry.batchers("spacy_maxent_parser.whole_corpus.v1")

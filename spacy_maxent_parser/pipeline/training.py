@@ -1,9 +1,13 @@
 """A model in training: gold trees in, the model's parts out."""
 
+import gc
 import logging
 import random
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -15,6 +19,7 @@ from thinc.api import Model, Optimizer
 
 from ..generative.systems import MissingAnnotation, make_system
 from ..maxent.part import Part
+from ..maxent.progress import Progress
 from ..parser import dense
 from ..parser._core import Procedures
 from ..parser._words import WordField
@@ -28,7 +33,7 @@ from ..treebank.augment import everyday_variant
 from ..treebank.nbest import flatten, unflatten
 from ..treebank.node import Node
 from . import encoder
-from .gold import GoldSentence, gold_trees
+from .gold import gold_trees
 from .parts import Parts, Source
 from .recipe import Recipe
 from .trained import TrainedModel
@@ -41,6 +46,17 @@ NO_TREES = (
 )
 _ONLINE_PIECE = 2000  # sentences whose events are shuffled together
 _DENSE_PIECE = 200  # sentences whose activations are held at once
+
+
+@contextmanager
+def rare_collections() -> Iterator[None]:
+    """A corpus is millions of small objects, which Python's collector would visit over and over."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 @dataclass(frozen=True)
@@ -56,26 +72,39 @@ class _Sentence:
 
 
 class Training:
-    def __init__(self, grammar: Grammar, recipe: Recipe, lang: str, slot: Model | None) -> None:
+    """`trees` are those that the grammar was made from, if it is new."""
+
+    def __init__(
+        self,
+        grammar: Grammar,
+        recipe: Recipe,
+        lang: str,
+        slot: Model | None,
+        trees: Sequence[Node] = (),
+    ) -> None:
         self.recipe, self.lang, self.slot = recipe, lang, slot
         self._set_grammar(grammar)
         seed = int(np.random.randint(2**31))
         self._random = random.Random(seed)
+        self._progress = Progress()
         self._trainers = [recipe.trainer(seed + i) for i in range(len(PROCEDURES))]
         self._sentences: WeakKeyDictionary[Doc, list[_Sentence]] = WeakKeyDictionary()
         self._systems = {name: make_system(name, grammar.head_rules) for name in recipe.systems}
-        self._observed: set[int] = set()
+        self._expected = Counter(hash(tuple(tree.words())) for tree in trees)
+        self._observed: Counter[int] = Counter()
         self._unobserved: list[Node] = []
         self._finished: dict[str, Source] = {}  # parts that the next update leaves as they are
         self._resized: set[str] = set()
-        self._is_resumed = False
-        self.n_inexpressible = 0
+        self._has_new_words = False  # that the tag dictionary was not made from
+        self._n_learned = self.n_inexpressible = 0
+        # Once it has freed a block this large, glibc keeps the memory of smaller ones. Otherwise
+        # each step's arrays would go back to the system, and return a page fault at a time.
+        np.empty(31 << 20, np.uint8)
 
     @classmethod
     def resume(cls, model: TrainedModel) -> "Training":
         slot = model.slot if model.has_dense else None
         training = cls(model.grammar, model.recipe, model.lang, slot)
-        training._is_resumed = True
         for trainer, table in zip(training._trainers, model.tables):
             trainer.resume(table)
         if slot is not None:
@@ -92,37 +121,49 @@ class Training:
 
     def update(self, examples: Sequence[Example]) -> float:
         """Returns the loss for each word, summed over the sparse and the dense terms."""
-        self._read([eg.reference for eg in examples if eg.reference not in self._sentences])
+        with rare_collections():
+            self._read([eg.reference for eg in examples if eg.reference not in self._sentences])
         sentences = [s for eg in examples for s in self._sentences[eg.reference]]
         if not sentences:
-            if self._observed or not examples:
+            if self._n_learned or self.n_inexpressible or not examples:
                 return 0.0
             raise ValueError(NO_TREES)
         listens = self.slot is not None and encoder.listens(self.slot)
         if not listens:  # a shared tok2vec has seen the words as they are
             sentences = [self._vary(sentence) for sentence in sentences]
+            self._random.shuffle(sentences)  # spaCy sorts each batch by length
         size = _ONLINE_PIECE if self.slot is None else _DENSE_PIECE
         if listens or not self.recipe.is_online:
             size = len(sentences)
-        loss = 0.0
+        loss, n_words = 0.0, 0
         for first in range(0, len(sentences), size):
             piece = sentences[first : first + size]
             batch = Batch.of(self.grammar, [sentence.words for sentence in piece])
-            if self._is_resumed:
+            if self._has_new_words:
                 batch = self._admit_tags(batch, piece)
             derivations = [sentence.derivation for sentence in piece]
             samples = extract_samples(self.grammar, self._procedures, batch, derivations)
-            loss += sum(t.learn(sample.events) for t, sample in zip(self._trainers, samples))
+            for name, trainer, sample in zip(PROCEDURES, self._trainers, samples):
+                loss += trainer.learn(sample.events, partial(self._report, name))
             if self.slot is not None:
                 loss += self._update_dense(self.slot, examples, piece, batch, samples)
-        return loss / sum(len(sentence.words) for sentence in sentences)
+            self._n_learned += len(piece)
+            n_words += len(batch.words)
+            self._report(f"{self._n_learned:,} sentences", f"loss {loss / n_words:.3f} a word")
+        return loss / n_words
+
+    def _report(self, *remarks: str) -> None:
+        self._progress.report(", ".join(remarks))
 
     def _read(self, references: list[Doc]) -> None:
         for doc in references:
             sentences = []
             for gold in gold_trees(doc):
                 self._grow(gold.tree)
-                self._queue_for_systems(gold)
+                expected = self._expected[hash(tuple(gold.tree.words()))]
+                self._has_new_words |= not expected
+                if self._systems:
+                    self._queue_for_systems(gold.annotated, max(expected, 1))
                 try:
                     sentences.append(self._sentence(gold.tree, gold.tokens))
                 except Inexpressible as error:
@@ -219,17 +260,18 @@ class Training:
         self._resized.clear()
         self.slot.finish_update(optimizer)
 
-    def _queue_for_systems(self, gold: GoldSentence) -> None:
+    def _queue_for_systems(self, tree: Node, times: int) -> None:
         """A streamed corpus brings each tree again on every pass, and counts must not grow."""
-        tree = gold.annotated if self._systems else gold.tree
         key = hash(str(tree))
-        if key not in self._observed and self._systems:
+        if self._observed[key] < times:
+            self._observed[key] += 1
             self._unobserved.append(tree)
-        self._observed.add(key)
 
+    @rare_collections()
     def count_for_systems(self) -> None:
         trees, self._unobserved = self._unobserved, []
         for name, system in list(self._systems.items()) if trees else ():
+            self._report(f"counting {len(trees):,} trees for {name}")
             try:
                 system.observe(trees)
             except MissingAnnotation as error:

@@ -1,0 +1,117 @@
+title: "spacy-maxent-parser"
+description: >
+  Train, tune, evaluate and package a constituency parser. With no variables set, the workflow `all`
+  runs offline on a small sample. To set one, name the project's folder too:
+  `spacy project run all . --vars.config paper`. docs/training.md has the details.
+
+vars:
+  # Each is a file or a folder of bracketed trees.
+  train: "assets/sample/train.mrg"
+  dev: "assets/sample/dev.mrg"
+  test: "assets/sample/test.mrg"
+  # For the workflow `folder`: trees that are not yet split, or the folders train, dev and test.
+  folder: "assets/sample"
+  # For `wsj`: the folder that holds the sections 00 to 24.
+  wsj: "assets/wsj"
+  # For `english`: the folder that holds masc and craft, each with train and dev.
+  treebanks: "../shared/treebanks"
+  # For `papers`: a treebank of another domain, with the folders train and dev.
+  other_train: "assets/sample/test.mrg"
+  other_dev: "assets/sample/dev.mrg"
+  plots: "metrics/papers"
+
+  lang: "en"
+  profile: "penn"
+  convert_options: ""  # such as "--skip-broken --encoding latin-1"
+  config: "fast"  # a file of configs/
+  train_options: ""  # such as "--schedule.steps 3000"
+  name: "maxent"
+  version: "0.1.0"
+
+directories: ["corpus", "training", "metrics", "packages"]
+
+workflows:
+  all: [convert, train, tune, evaluate, package]
+  folder: [convert-folder, train, tune, evaluate, package]
+  wsj: [convert-wsj, train, tune, evaluate, package]
+  papers: [experiments]
+  english: [train-english, bundle]
+
+commands:
+  - name: convert
+    help: "Convert the training, dev and test trees to spaCy's format"
+    script:
+      - "python -m spacy maxent convert '${vars.train}' -o corpus/train.spacy --lang ${vars.lang} --profile ${vars.profile} ${vars.convert_options}"
+      - "python -m spacy maxent convert '${vars.dev}' -o corpus/dev.spacy --lang ${vars.lang} --profile ${vars.profile} ${vars.convert_options}"
+      - "python -m spacy maxent convert '${vars.test}' -o corpus/test.spacy --lang ${vars.lang} --profile ${vars.profile} ${vars.convert_options}"
+    deps: ["${vars.train}", "${vars.dev}", "${vars.test}"]
+    outputs: [corpus/train.spacy, corpus/dev.spacy, corpus/test.spacy]
+
+  - name: convert-folder
+    help: "Split a folder of trees into training, dev and test sets, and convert them"
+    script:
+      - "python scripts/split.py '${vars.folder}' corpus --lang ${vars.lang} --profile ${vars.profile} ${vars.convert_options}"
+    deps: ["${vars.folder}", scripts/split.py]
+    outputs: [corpus/train.spacy, corpus/dev.spacy, corpus/test.spacy]
+
+  - name: convert-wsj
+    help: "Convert the Wall Street Journal: sections 02-21 to train on, 22 as dev, 23 as test"
+    script:
+      - "python scripts/split.py '${vars.wsj}' corpus --wsj ${vars.convert_options}"
+    deps: ["${vars.wsj}", scripts/split.py]
+    outputs: [corpus/train.spacy, corpus/dev.spacy, corpus/test.spacy]
+
+  - name: train
+    help: "Train the parser"
+    script:
+      - "python -m spacy train configs/${vars.config}.cfg --output training --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --nlp.lang ${vars.lang} ${vars.train_options}"
+    deps: [configs, corpus/train.spacy, corpus/dev.spacy]
+    outputs: [training/model-last]  # `tune` changes model-best
+
+  - name: tune
+    help: "Fit the reranker and the confidence on the dev set"
+    script:
+      - "python -m spacy maxent tune training/model-best corpus/dev.spacy"
+    deps: [training/model-last, corpus/dev.spacy]
+    outputs: [training/model-best]
+
+  - name: evaluate
+    help: "Score the parser on the test set"
+    script:
+      - "python -m spacy maxent evaluate corpus/test.spacy --model training/model-best"
+    deps: [training/model-best, corpus/test.spacy]
+    no_skip: true
+
+  - name: package
+    help: "Make a folder under packages/ that pip can install"
+    script:
+      - "python -m spacy package training/model-best packages --name ${vars.name} --version ${vars.version} --build none --force"
+    deps: [training/model-best]
+    outputs: ["packages/${vars.lang}_${vars.name}-${vars.version}"]
+
+  - name: experiments
+    help: "Rerun and plot the experiments of Ratnaparkhi's papers"
+    script:
+      - "python benchmarks/papers.py --train '${vars.train}' --test '${vars.test}' --other-train '${vars.other_train}' --other-test '${vars.other_dev}' --lang ${vars.lang} --profile ${vars.profile} --output '${vars.plots}'"
+    deps: ["${vars.train}", "${vars.test}", "${vars.other_train}", "${vars.other_dev}"]
+    no_skip: true  # it keeps its models, and times them afresh
+
+  - name: train-english
+    help: "Train the English model on MASC and CRAFT. Needs spacy-lookups-data"
+    script:
+      - "python -m spacy maxent train '${vars.treebanks}/masc/train' '${vars.treebanks}/craft/train' --dev '${vars.treebanks}/masc/dev' --dev '${vars.treebanks}/craft/dev' --profile open-english --config configs/default.cfg --clusters spacy-lookups-data:en -o training/english"
+    deps:
+      - "${vars.treebanks}/masc/train"
+      - "${vars.treebanks}/masc/dev"
+      - "${vars.treebanks}/craft/train"
+      - "${vars.treebanks}/craft/dev"
+      - configs/default.cfg
+      - configs/rich.templates
+    outputs: [training/english]
+
+  - name: bundle
+    help: "Make that model the bundled one"
+    script:
+      - "python scripts/bundle.py training/english"
+    deps: [training/english]
+    outputs: [spacy_maxent_parser/models/en/model.json]

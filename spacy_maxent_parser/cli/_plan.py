@@ -1,0 +1,172 @@
+"""The config that `spacy maxent train` runs: a file's, with the command's options worked in."""
+
+import configparser
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import srsly
+import typer
+from spacy.language import DEFAULT_CONFIG, Language
+from spacy.tokens import DocBin
+from spacy.util import get_lang_class, load_config, load_model_from_config
+from thinc.api import Config
+
+from ..pipeline import encoder
+from ..pipeline.recipe import config_file
+from ._loading import FACTORY, load_pipeline
+
+_BUILT_IN = ("default", "fast", "paper", "cnn")
+_EVALUATIONS = 6
+_MIN_STEPS = 200  # an encoder that starts from nothing needs them, however few the trees
+_FINE_TUNING = {"schedule.passes": 8, "training.optimizer.learn_rate.initial_rate": 0.001}
+
+
+class Plan:
+    """Making one checks the config, so that a mistake shows before the trees are read."""
+
+    def __init__(
+        self,
+        name: str | None,
+        lang: str | None,
+        base: str | None,
+        passes: int | None,
+        overrides: Sequence[str],
+        scratch: Path,
+    ) -> None:
+        self._overrides = dict(map(_split_override, overrides))
+        self._has_min_steps = passes is None and base is None
+        source = None if base is None else _load_base(base)
+        name = name or ("default" if source is None else _config_like(source[1]))
+        self.config = _read(name)
+        if source is not None:
+            self._continue_from(*source, scratch / "base")
+            if name in _BUILT_IN and "schedule" in self.config:
+                self._overrides = _FINE_TUNING | self._overrides
+        if lang is not None:
+            self._overrides["nlp.lang"] = lang
+        if passes is not None:
+            key = "schedule.passes" if "schedule" in self.config else "training.max_epochs"
+            self._overrides[key] = passes
+        for key, value in self._overrides.items():
+            _set(self.config, key, value)
+        for corpus in ("train", "dev"):
+            self.config["paths"][corpus] = str(scratch / f"{corpus}.spacy")
+            if "path" in self.config["corpora"][corpus]:
+                self.config["corpora"][corpus]["path"] = f"${{paths.{corpus}}}"
+        self.lang = _checked_language(self.config.interpolate()["nlp"]["lang"])
+        nlp = load_model_from_config(self.config, auto_fill=True)
+        parsers = [n for n in nlp.pipe_names if nlp.get_pipe_meta(n).factory == FACTORY]
+        if not parsers:
+            raise ValueError(f"--config {name}: its pipeline has no {FACTORY} component")
+        self._parser = parsers[0]
+
+    def _continue_from(self, nlp: Language, parser: Any, folder: Path) -> None:
+        """The new pipeline is the parser alone, with the tokenizer and vectors that it had."""
+        blocks = self.config["components"].values()
+        is_sparse = any(block.get("model", True) is None for block in blocks)
+        if parser.model is not None and encoder.listens(parser.model):
+            for name, pipe in nlp.pipeline:
+                if parser.name in getattr(pipe, "listening_components", ()):
+                    nlp.replace_listeners(name, parser.name, ["model.tok2vec"])
+        for name in nlp.component_names:
+            if name != parser.name:
+                nlp.remove_pipe(name)
+        if is_sparse:
+            nlp.get_pipe_config(parser.name)["model"] = None
+        nlp.to_disk(folder)
+        self.config["components"] = {FACTORY: {"source": str(folder), "component": parser.name}}
+        self.config["nlp"].update(
+            lang=nlp.lang, pipeline=[FACTORY], tokenizer=nlp.config["nlp"]["tokenizer"]
+        )
+        self.config["initialize"]["components"] = {}
+        if nlp.vocab.vectors.size:
+            self.config["paths"]["vectors"] = str(folder)
+
+    def start_with(self, **settings: Any) -> None:
+        """Puts the settings that are not None in the parser's [initialize] block."""
+        for name, value in settings.items():
+            if value is None:
+                continue
+            if "source" in self.config["components"][self._parser]:
+                flag = f"--{name.replace('_', '-')}"
+                raise ValueError(f"{flag} is for a new model: fine-tuning keeps the old one's")
+            block = self.config["initialize"]["components"].setdefault(self._parser, {})
+            block[name] = None if value == "none" else value
+
+    def fit_schedule(self) -> bool:
+        """Turns [schedule]'s passes into steps. Says whether spaCy will score the last step,
+        which it does only if that falls on `eval_frequency`."""
+        schedule, training = self.config.get("schedule", {}), self.config.interpolate()["training"]
+        if "passes" not in schedule:
+            return bool(training["eval_frequency"] == 1)
+        if "schedule.steps" in self._overrides:
+            return False
+        passes, size = schedule["passes"], training["batcher"].get("size")
+        if not all(type(number) in (int, float) and number > 0 for number in (passes, size)):
+            raise ValueError("schedule.passes and training.batcher.size must be positive numbers")
+        corpus = DocBin().from_disk(self.config["paths"]["train"])
+        steps = passes * sum(map(len, corpus.tokens)) / size
+        steps = max(steps, _MIN_STEPS if self._has_min_steps else 1)
+        interval = math.ceil(steps / _EVALUATIONS)
+        schedule["steps"] = interval * _EVALUATIONS
+        schedule["eval_frequency"] = self._overrides.get("schedule.eval_frequency", interval)
+        training = self.config.interpolate()["training"]
+        typer.echo(f"Training for {training['max_steps']:,} steps of {size:,} words", err=True)
+        return not training["max_epochs"] and not training["max_steps"] % training["eval_frequency"]
+
+
+def _load_base(model: str) -> tuple[Language, Any]:
+    try:
+        return load_pipeline(None if model == "bundled" else model)
+    except ValueError as error:
+        raise ValueError(str(error).replace("--model", "--fine-tune", 1)) from None
+
+
+def _config_like(parser: Any) -> str:
+    model = parser._model()
+    return "default" if model.has_dense else "fast" if model.recipe.is_online else "paper"
+
+
+def _read(name: str) -> Config:
+    """What the file leaves out is as spaCy's defaults have it."""
+    path = config_file(f"{name}.cfg") if name in _BUILT_IN else Path(name)
+    if not path.is_file():
+        raise ValueError(f"--config {name}: this is neither {', '.join(_BUILT_IN)} nor a file")
+    try:
+        config = DEFAULT_CONFIG.merge(load_config(path, interpolate=False))
+    except (ValueError, configparser.Error) as error:
+        raise ValueError(f"--config {name} cannot be read: {str(error).strip()}") from None
+    config["nlp"]["lang"] = config["nlp"]["lang"] or "en"
+    return config
+
+
+def _split_override(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not equals or "." not in key:
+        raise ValueError(f"--set {text}: expected SECTION.KEY=VALUE, such as system.seed=1")
+    try:
+        return key, srsly.json_loads(value)
+    except ValueError:
+        return key, value
+
+
+def _set(config: Config, key: str, value: Any) -> None:
+    section: Any = config
+    *names, last = key.split(".")
+    for name in names:
+        if not isinstance(section := section.get(name), dict):
+            raise ValueError(f"--set {key}: the config has no section [{'.'.join(names)}]")
+    section[last] = value
+
+
+def _checked_language(lang: Any) -> str:
+    try:
+        get_lang_class(str(lang))
+    except ImportError:
+        raise ValueError(
+            f"spaCy has no language {lang!r}. Give its ISO code with --lang, or xx for a language "
+            "that spaCy does not know"
+        ) from None
+    return str(lang)

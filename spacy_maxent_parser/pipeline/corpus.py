@@ -1,0 +1,39 @@
+"""spaCy's .spacy files with a tree on each Doc, read and written quickly.
+
+DocBin sets msgpack up anew for each Doc's user data, which takes longer than all the rest of a
+sentence's way into training. Here it is set up once for a file. The files are the same.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, repeat
+from pathlib import Path
+
+from spacy.tokens import Doc, DocBin
+from spacy.training import Corpus
+from spacy.vocab import Vocab
+from srsly.msgpack import Packer, Unpacker
+
+
+def pack_docs(docs: Iterable[Doc]) -> DocBin:
+    corpus, packer = DocBin(), Packer(use_bin_type=True)
+    for doc in docs:
+        corpus.add(doc)
+        corpus.user_data.append(packer.pack(doc.user_data))
+    corpus.store_user_data = True
+    return corpus
+
+
+def read_docs(path: str | Path, vocab: Vocab) -> Iterator[Doc]:
+    corpus, unpacker = DocBin().from_disk(path), Unpacker(raw=False, use_list=False)
+    packed, corpus.user_data = corpus.user_data, []
+    for doc, data in zip(corpus.get_docs(vocab), chain(packed, repeat(None))):
+        if data is not None:
+            unpacker.feed(data)
+            doc.user_data.update(unpacker.unpack())
+        yield doc
+
+
+class TreeCorpus(Corpus):
+    def read_docbin(self, vocab: Vocab, locs: Iterable[str | Path]) -> Iterator[Doc]:
+        docs = (doc for path in locs for doc in read_docs(path, vocab) if len(doc))
+        return islice(docs, self.limit if self.limit > 0 else None)
