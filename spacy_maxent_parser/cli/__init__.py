@@ -15,10 +15,11 @@ from .parse import parse
 from .score import score
 from .search import search
 from .train import train
+from .tune import tune
 
 app = typer.Typer(
     name="maxent",
-    help="Constituency parsing: parse, search, convert, train and score.",
+    help="Constituency parsing: parse, search, convert, train, tune and score.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
@@ -56,6 +57,6 @@ def _discard_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-for _command in (parse, search, convert, train, evaluate, score):
+for _command in (parse, search, convert, train, tune, evaluate, score):
     app.command()(_with_plain_errors(_command))
 spacy_app.add_typer(app)

@@ -12,6 +12,7 @@ import typer
 
 from ._options import Encoding, Profile, SkipBroken
 from .convert import convert_files
+from .tune import tune_after_training
 
 if TYPE_CHECKING:
     from spacy.language import Language
@@ -72,7 +73,10 @@ def train(
                 corpus = plan.config["paths"][name]
                 convert_files(files, corpus, profile, encoding, skip_broken, plan.lang)
             nlp = _run(plan, checkpoints)
+            tune_after_training(nlp, Path(plan.config["paths"]["dev"]))
             nlp.config["paths"].update(train=None, dev=None)
+            # `nlp.resume_training` reads this block without filling in its variables.
+            nlp.config["training"]["optimizer"] = nlp.config.interpolate()["training"]["optimizer"]
             nlp.to_disk(output)
     typer.echo(f"Saved the pipeline to {output}", err=True)
 

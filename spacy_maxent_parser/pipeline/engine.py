@@ -1,7 +1,9 @@
-"""Parsing batches of words under one choice of settings. Any number of threads may `run` at once."""
+"""Parsing batches of words under one choice of settings. Many threads may `run` at once."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +16,12 @@ from ..parser.search import Batch, Given, Parses, search
 from ..treebank.nbest import CHILDREN, SYMBOL, NBest
 from ..treebank.skeleton import to_skeleton
 from . import encoder
-from .settings import PROPOSED, Settings
+from .settings import PROPOSED, SYSTEMS, Settings
 from .storage import StoredParse
 from .trained import TrainedModel
+
+if TYPE_CHECKING:
+    from ..rerank.brackets import Lists, Scores
 
 _TASK_SIZE = 4000
 
@@ -49,7 +54,14 @@ class Engine:
         self._system = None if settings.system == "maxent" else model.system(settings.system)
         candidates = PROPOSED if self._system else 1
         self.search_settings = settings.search(is_dense, candidates, model.recipe.table_4)
-        self.needs_words = self._system is not None
+        is_judged = self._system is None and settings.preset != "fast"
+        reranked = model.reranker if is_judged and settings.preset == "accurate" else None
+        self._reranker, self._calibration = reranked or (None, None)
+        if is_judged and not reranked:
+            self._calibration = model.calibration
+        sources = self._reranker.weights if self._reranker else ()
+        self._judges = {n: model.system(n) for n in sources if n in SYSTEMS and n in model.parts}
+        self.needs_words = self._system is not None or bool(self._judges)
         self.needs_vectors = is_dense and self._encoder is None
         # Enough words to spread Python's cost; few enough that Ctrl-C is soon heard.
         self.task_size = max(_TASK_SIZE // max(self.search_settings.beam_width // 8, 1), 200)
@@ -86,18 +98,43 @@ class Engine:
         return parses, projections
 
     def run(self, task: Task) -> Result:
-        parses, _ = self.search(task)
+        parses, projections = self.search(task)
         if self._system is not None:
             return self._analyse(task, parses)
-        return self._best(parses)
+        if self._calibration is None:
+            return self._best(parses)
+        lists = self.lists(task, parses, projections)
+        if self._reranker is not None:
+            lists = self._reranker.rerank(lists, task.words, self._judges)
+        confidences = self._calibration.confidences(lists, self.settings.n_best)
+        return self._best(lists.parses, lists.scores, confidences)
 
-    def _best(self, parses: Parses) -> Result:
+    def lists(self, task: Task, parses: Parses, projections: Floats | None) -> "Lists":
+        """What `search` found, as reranking and confidence read it."""
+        from ..rerank.brackets import Lists
+
+        term, scorer = self._term, None
+        if term is not None and projections is not None:
+
+            def scorer(spans: NDArray[np.int32]) -> Floats:
+                return term.span_scores(projections, *spans.T)
+
+        beam_width = self.search_settings.beam_width
+        return Lists(self.model.grammar, task.batch, parses, parses.log_probs, beam_width, scorer)
+
+    def _best(
+        self, parses: Parses, scores: "Scores | None" = None, confidences: Sequence[bytes] = ()
+    ) -> Result:
+        """`scores` are for all parses, and `confidences` for those that are kept."""
         counts = np.diff(parses.firsts)
         ranks = np.arange(len(parses.log_probs)) - np.repeat(parses.firsts[:-1], counts)
         kept = np.flatnonzero(ranks < self.settings.n_best)
         nodes = parses.nodes_of(kept)
         log_probs = parses.log_probs[kept].tolist()
-        stored = list(map(StoredParse, parses.skeletons(nodes), log_probs, log_probs))
+        judged: list[Any] = [log_probs]
+        if scores is not None:
+            judged = [scores[kept].tolist(), repeat(False), confidences]
+        stored = list(map(StoredParse, parses.skeletons(nodes), log_probs, *judged))
         if len(kept) == len(counts):
             lists = [[parse] for parse in stored]
         else:

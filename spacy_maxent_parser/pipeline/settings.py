@@ -15,7 +15,8 @@ _LIMITS = {"n_best": 100_000, "beam_width": 1_000_000, "threads": 256}
 _BEAMS = {"fast": (1, 0.0), "balanced": (4, 4.0), "sparse": (8, 5.0)}
 _LIST_MARGIN = 14.0
 _CONSTRAINED_BEAM = 8  # a hypothesis may learn of a constraint only some words later
-RERANKED = 32  # the length of the list that the reranker chooses from
+_RERANKED_MARGIN = 1.0  # more than `balanced` has: the reranker seldom picks a parse further back
+RERANKED = 50  # the length of the list that the reranker chooses from
 PROPOSED = 50  # and of the list that a generative system works from
 
 
@@ -66,6 +67,9 @@ class Settings:
     ) -> SearchSettings:
         """The search for a list of at least `candidates`. A model may ask for the paper's."""
         n_best = max(self.n_best, candidates)
+        is_reranked = self.preset == "accurate" and self.system == "maxent" and n_best <= RERANKED
+        if is_reranked:
+            n_best = RERANKED
         if table_4 and self.preset != "fast":
             n_best = max(n_best, table_4["M"])
             beam_width = self.beam_width or max(table_4["K"], n_best)
@@ -74,7 +78,9 @@ class Settings:
         beam_width, margin = _BEAMS[kind]
         if self.binds_phrases:
             beam_width, margin = max(beam_width, _CONSTRAINED_BEAM), _LIST_MARGIN
-        if n_best > 1:
+        if is_reranked:
+            beam_width, margin = n_best, margin + _RERANKED_MARGIN
+        elif n_best > 1:
             beam_width, margin = beam_width + n_best, _LIST_MARGIN
         elif kind != "fast":
             n_best = beam_width  # the runners-up cost little, and inform the confidence

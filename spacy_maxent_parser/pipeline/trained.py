@@ -1,10 +1,11 @@
 """A trained model, whose parts are decoded and checked when they are first needed."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from thinc.api import Model
 
+from ..maxent.part import Part
 from ..maxent.table import PredicateTable
 from ..parser import dense
 from ..parser._core import Procedures
@@ -12,8 +13,12 @@ from ..parser.actions import PROCEDURES
 from ..parser.bilstm import BiLSTM
 from ..parser.grammar import Grammar
 from . import encoder
-from .parts import Parts
+from .parts import Parts, Source
 from .recipe import Recipe
+
+if TYPE_CHECKING:
+    from ..rerank.confidence import Calibration
+    from ..rerank.reranker import Reranker
 
 # The two terms are trained apart, so their sum would be too sure of itself. Tuned on dev sets.
 DENSE_WEIGHT, SPARSE_WEIGHT = 0.7, 0.4
@@ -25,7 +30,8 @@ class TrainedModel:
     def __init__(self, parts: Parts, slot: Model | None, is_live: bool = False) -> None:
         self.parts = parts
         self.slot = slot
-        self._is_live = is_live
+        self._listened = slot is not None and encoder.listens(slot)
+        self._is_live = is_live or self._listened  # a listener has no weights to load
         self._systems: dict[str, Any] = {}
         with parts["grammar"].opened() as part:
             self.grammar = Grammar.from_part(part)
@@ -35,6 +41,14 @@ class TrainedModel:
     @property
     def has_dense(self) -> bool:
         return self.slot is not None and "dense" in self.parts
+
+    def parts_to_save(self) -> Parts:
+        """Since loading, `nlp.replace_listeners` may have put a tok2vec in the listener's place."""
+        if self.slot is None or not self.has_dense or self._listened == encoder.listens(self.slot):
+            return self.parts
+        with self.parts["dense"].opened() as part:
+            data = encoder.with_encoder(self.slot, part).to_bytes()
+        return {**self.parts, "dense": Source(self.parts["dense"].origin, data)}
 
     @cached_property
     def tables(self) -> list[PredicateTable]:
@@ -63,6 +77,32 @@ class TrainedModel:
     def dense_procedures(self) -> Procedures:
         programs = dense.programs(self.grammar, True)
         return Procedures(self.grammar, programs, self.tables, self.dense[0], SPARSE_WEIGHT)
+
+    @cached_property
+    def calibration(self) -> "Calibration | None":
+        """The confidence in lists as the search leaves them."""
+        if "confidence" not in self.parts:
+            return None
+        from ..rerank.confidence import Calibration
+
+        with self.parts["confidence"].opened() as part:
+            return Calibration.from_part(part) if self._fits(part) else None
+
+    @cached_property
+    def reranker(self) -> "tuple[Reranker, Calibration] | None":
+        """The reranker, and the confidence in the lists that it has sorted."""
+        if "reranker" not in self.parts:
+            return None
+        from ..rerank.confidence import Calibration
+        from ..rerank.reranker import Reranker
+
+        with self.parts["reranker"].opened() as part:
+            found = Reranker.from_part(part), Calibration.from_part(part)
+            return found if self._fits(part) else None
+
+    def _fits(self, tuned: Part) -> bool:
+        """What was tuned with the dense term says nothing of the model without it."""
+        return bool(tuned.meta["has_dense"] == self.has_dense)
 
     def system(self, name: str) -> Any:
         """A generative model, as generative/systems.py makes them."""

@@ -1,0 +1,78 @@
+"""`spacy maxent tune`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ._options import Encoding, Profile
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+    from spacy.tokens import Doc
+
+
+def tune(
+    model: Annotated[str, typer.Argument(help="A trained pipeline, or 'bundled'.")],
+    dev: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="DEV...", help="Trees or .spacy corpora that it was not trained on."
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="The folder for the pipeline. Default: its own."),
+    ] = None,
+    profile: Profile = "penn",
+    encoding: Encoding = None,
+) -> None:
+    """Fit a model's reranker and confidence on held-out trees."""
+    from ..pipeline.gold import make_gold_doc
+    from ..treebank.reader import tree_files
+    from ._gold import read_gold
+    from ._loading import load_pipeline
+
+    files = tree_files(dev)
+    nlp, parser = load_pipeline(None if model == "bundled" else model)
+    is_own = model != "bundled" and Path(model, parser.name).is_dir()
+    if output is None and not is_own:
+        raise ValueError(f"{model} is installed, so name a folder for the tuned pipeline with -o")
+    if output is not None:
+        output.mkdir(parents=True, exist_ok=True)  # fail now, and not after the tuning
+    trees = read_gold(files, profile, encoding)
+    _tune(nlp, parser.name, (make_gold_doc(nlp.vocab, tree) for tree in trees))
+    if output is None:
+        parser.to_disk(Path(model, parser.name))
+    else:
+        nlp.to_disk(output)
+    typer.echo(f"Saved the pipeline to {output or model}", err=True)
+
+
+def tune_after_training(nlp: "Language", corpus: Path) -> None:
+    """A dev set that is too small to tune on must not cost the user the model."""
+    from ..pipeline.corpus import read_docs
+    from ..pipeline.tuning import TooFewTrees
+    from ._loading import FACTORY
+
+    for name in nlp.pipe_names:
+        if nlp.get_pipe_meta(name).factory == FACTORY:
+            try:
+                _tune(nlp, name, read_docs(corpus, nlp.vocab))
+            except TooFewTrees as error:
+                typer.echo(f"The reranker and the confidence were not fitted: {error}", err=True)
+
+
+def _tune(nlp: "Language", name: str, docs: "Iterable[Doc]") -> None:
+    from ..pipeline import tuning
+    from ..pipeline.training import rare_collections
+
+    typer.echo("Fitting the reranker and the confidence", err=True)
+    with rare_collections():
+        figures = tuning.tune(nlp, docs, name)
+    typer.echo(
+        "Cross-validated F1 on {sentences} sentences: {f1:.2f} before reranking, "
+        "{reranked_f1:.2f} after".format_map(figures),
+        err=True,
+    )

@@ -1,0 +1,22 @@
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..parser.bilstm import Floats
+from ..parser.search import Batch, Parses
+
+_Ints = NDArray[np.int32]
+_Doubles = NDArray[np.float64]
+
+class Table(IntEnum):
+    N_FEATURES = ...
+
+class TreeFeatures:
+    def __init__(self, parses: Parses, batch: Batch, tag_classes: _Ints) -> None: ...
+    def scores(self, weights: Floats) -> _Doubles: ...
+    def differences(self) -> list[_Ints]: ...
+
+def multiply(
+    entries: _Ints, starts: _Ints, vector: _Doubles, out: _Doubles, transposed: bool
+) -> None: ...
