@@ -18,7 +18,9 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memcpy, memset
 
-from ..maxent._kernels cimport ILLEGAL, MIN_ATOMS, Kernels, Table, kernels, mix, view_table
+from ..maxent._kernels cimport (
+    ILLEGAL, LANES, MIN_ATOMS, Kernels, Table, kernels, mix, view_table,
+)
 from ._words cimport (
     CLOSING, COMMA, KIND, N_WORD_FIELDS, OPENING, QUOTE, STOP, TAG_SET,
 )

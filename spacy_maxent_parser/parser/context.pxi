@@ -90,7 +90,7 @@ cdef class Procedures:
                 self.n_projections = dense.n_projections
             self.widest = max(self.widest, p.width)
             self.most_atoms = max(self.most_atoms, p.n_tokens + p.n_atoms)
-            self.most_keys = max(self.most_keys, sum(source.group_sizes) * MAX_CHILDREN)
+            self.most_keys = max(self.most_keys, sum(source.group_sizes) * MAX_CHILDREN + LANES)
 
 
 cdef class Context:
@@ -266,7 +266,7 @@ cdef class Context:
         if self.projections != NULL:
             self.add_dense_term(p, sums)
         if self.model.sparse_weight:
-            self.add_sparse_term(p, state, sums)
+            self.add_sparse_term(p, state, may_recur, sums)
         scores[p.width] = self.k.log_softmax(scores, p.masks + <size_t>mask * p.width, p.width)
         return scores
 
@@ -282,11 +282,11 @@ cdef class Context:
 
     @cython.final
     cdef inline void add_sparse_term(self, const Program* p, const State* state,
-                                     float* sums) noexcept nogil:
+                                     bint may_recur, float* sums) noexcept nogil:
         cdef float weight = self.model.sparse_weight
         cdef float* fixed = &self.fixed_scores[0]
         cdef int n_keys, i
-        if p.group_sizes[0]:
+        if p.group_sizes[0] and may_recur:
             if self.fixed_for != 2 * state.position + state.procedure:
                 self.fixed_for = 2 * state.position + state.procedure
                 memset(fixed, 0, p.width * sizeof(float))
@@ -294,7 +294,9 @@ cdef class Context:
                 self.k.add_predicates(&p.table, &self.keys[0], n_keys, weight, fixed)
             for i in range(p.width):
                 sums[i] += fixed[i]
-        n_keys = self.hash_group(p, 1, 0)
+            n_keys = self.hash_group(p, 1, 0)
+        else:
+            n_keys = self.hash_group(p, 1, self.hash_group(p, 0, 0))
         if p.group_sizes[2]:
             n_keys = self.hash_children(p, state, n_keys)
         self.k.add_predicates(&p.table, &self.keys[0], n_keys, weight, sums)

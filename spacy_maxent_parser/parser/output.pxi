@@ -11,7 +11,7 @@ cdef struct Decisions:  # log probabilities, from which a phrase's confidence is
 
 @cython.final
 cdef class Parser(Search):
-    """Parses one batch of sentences. See `parse` in model.py."""
+    """Parses one batch of sentences. See `search` in search.py."""
 
     cdef Buffer rows, decisions, parse_ends, scores_out, sentence_ends, stack
 
@@ -98,7 +98,7 @@ cdef class Parser(Search):
             )
             decisions = <Decisions*>grow(&self.decisions, sizeof(Decisions))
             decisions[0] = Decisions(0, 0)
-            stage = node
+            stage, step = node, parse.parent
             for _ in range(node.n_children):
                 (<const Node**>grow(&self.stack, sizeof(Node*)))[0] = stage.child
                 step = stage.made_by

@@ -57,7 +57,7 @@ class _Atom(NamedTuple):
 
 def _token(text: str, procedure: int) -> _Token:
     match = _WORD.fullmatch(text)
-    anchors = _ANCHORS[procedure] | {"sentence": Anchor.SENTENCE}
+    anchors = _ANCHORS[procedure] | ({} if "head" in text else {"sentence": Anchor.SENTENCE})
     if match and match[2] == "word" and not match[1] and procedure <= CHUNK:
         return _Token(Anchor.HERE, NodeField.FIRST, int(match[3] or 0))
     if match and match[2] != "word" and match[1] in anchors:
@@ -66,7 +66,7 @@ def _token(text: str, procedure: int) -> _Token:
 
 
 def _atom(text: str, procedure: int) -> _Atom:
-    text = text.replace("(+", "(")
+    text = re.sub(r"\(\+(?=[0-9])", "(", text)
     if text in _STATE_FIELDS[procedure]:
         return _Atom(0, Anchor.STATE, _STATE_FIELDS[procedure][text])
     owner, _, field = text.rpartition(".")
@@ -92,7 +92,7 @@ def parse_templates(text: str, source: str) -> list[list[str]]:
     """Each procedure's templates. A template is a line of atoms, or `bias`, which has none."""
     templates: list[list[str]] = [[] for _ in PROCEDURES]
     procedure = None
-    for number, line in enumerate(text.lstrip("\ufeff").splitlines(), 1):
+    for number, line in enumerate(text.lstrip("\ufeff").split("\n"), 1):
         line = " ".join(line.partition("#")[0].split())
         try:
             if line.startswith("["):
@@ -173,7 +173,7 @@ def compile_program(
         fields(1),
         fields(2)[:, 0].copy(),
         tuple(map(_blocks, groups)),
-        tuple(-(-len(group) // KEY_BLOCK) * KEY_BLOCK for group in groups),
+        tuple(map(len, groups)),
         table([(token_ids[token], projection) for token, projection in projected], 2),
         np.array([atom_ids[atom] for atom in embedded], np.int32),
     )

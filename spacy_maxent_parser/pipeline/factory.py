@@ -14,13 +14,13 @@ from .extensions import register_extensions
 DEFAULT_MODEL = {
     "@architectures": "spacy_maxent_parser.DenseTerm.v1",
     "hidden_width": 96,
-    "dropout": 0.25,
+    "dropout": 0.2,
     "tok2vec": {
         "@architectures": "spacy_maxent_parser.BiLSTM.v1",
         "embed_width": 96,
         "width": 256,
         "depth": 2,
-        "dropout": 0.25,
+        "dropout": 0.2,
     },
 }
 
@@ -86,7 +86,7 @@ def make_maxent_parser(
 
 
 @registry.architectures("spacy_maxent_parser.DenseTerm.v1")
-def make_dense_term(tok2vec: Model, hidden_width: int = 96, dropout: float = 0.25) -> Model:
+def make_dense_term(tok2vec: Model, hidden_width: int = 96, dropout: float = 0.2) -> Model:
     _require_compiled_modules()
     from .encoder import build_dense_term
 
@@ -95,7 +95,7 @@ def make_dense_term(tok2vec: Model, hidden_width: int = 96, dropout: float = 0.2
 
 @registry.architectures("spacy_maxent_parser.BiLSTM.v1")
 def make_bilstm(
-    embed_width: int = 96, width: int = 256, depth: int = 2, dropout: float = 0.25
+    embed_width: int = 96, width: int = 256, depth: int = 2, dropout: float = 0.2
 ) -> Model:
     _require_compiled_modules()
     from .encoder import build_bilstm
