@@ -1,5 +1,6 @@
 """The actions of TAG, CHUNK, BUILD and CHECK (Table 1), numbered."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,6 +24,12 @@ MAX_SYMBOLS = 2000
 MAX_UNARY = 8
 
 
+def check_symbol(name: str, what: str) -> None:
+    """Tags and labels are written into bracket strings, in UTF-8."""
+    if not re.fullmatch(r"[^\s()\ud800-\udfff]+", name):
+        raise ValueError(f"{what} is {name[:60]!r}: it must be text without brackets or spaces")
+
+
 @dataclass(frozen=True)
 class ActionSet:
     """New tags and labels are only ever appended, so that training can add them.
@@ -43,8 +50,7 @@ class ActionSet:
                     f"a model has 1 to {MAX_SYMBOLS} distinct {kind}, not {len(names)}"
                 )
             for name in names:
-                if name.split() != [name] or "(" in name or ")" in name:
-                    raise ValueError(f"{kind} cannot hold brackets or spaces, as {name!r} does")
+                check_symbol(name, f"one of the {kind}")
         if type(self.max_unary) is not int or not 1 <= self.max_unary <= MAX_UNARY:
             raise ValueError(f"max_unary must be from 1 to {MAX_UNARY}, not {self.max_unary!r}")
 

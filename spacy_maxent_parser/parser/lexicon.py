@@ -46,9 +46,9 @@ class Lexicon:
         words = sorted(word for word, tags in uses.items() if tags.total() >= RARE_BELOW)
         sets: dict[tuple[int, ...], int] = {(): 0}
         set_ids = []
-        for word in words:
-            total = uses[word].total()
-            tags = sorted(tag for tag, count in uses[word].items() if count >= _NOISE * total)
+        for own in map(uses.__getitem__, words):
+            total = own.total()
+            tags = sorted(tag for tag, count in own.items() if count >= _NOISE * total)
             set_ids.append(sets.setdefault(tuple(tags) if total >= cutoff else (), len(sets)))
         ids = np.array(set_ids, np.int32)
         return cls(

@@ -27,6 +27,7 @@ _FOREST = _BEFORE | {
     "open(2)": Anchor.OPEN_2, "begin": Anchor.BEGIN, "verb": Anchor.NEXT_VERB,
     "preverb": Anchor.BEFORE_VERB,
 }  # fmt: skip
+_ANCHORS: Sequence[dict[str, Anchor]]
 _ANCHORS = ({}, _BEFORE, _FOREST, _FOREST | {"child(i)": Anchor.CHILD})
 _ANNOTATIONS = {
     "annotation(-1)": StateField.ANNOTATION_1,
@@ -36,7 +37,7 @@ _THIRD_PASS = _ANNOTATIONS | {
     name: StateField[name.upper()]
     for name in ("bracketsmatch", "iscomma", "endofsentence", "to_verb", "to_end")
 }
-_STATE_FIELDS = ({}, _ANNOTATIONS, _THIRD_PASS, _THIRD_PASS)
+_STATE_FIELDS: Sequence[dict[str, StateField]] = ({}, _ANNOTATIONS, _THIRD_PASS, _THIRD_PASS)
 _TREE_FIELDS = {field.name.lower(): field for field in NodeField if field < NodeField.FIRST}
 _WORD_FIELDS = {field.name.lower(): field for field in WordField if field < WordField.TAG_SET}
 _WORD = re.compile(r"(?:(.+)\.)?(word|first|last|head)(?:\((-?[0-9])\))?")

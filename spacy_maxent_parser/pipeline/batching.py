@@ -6,6 +6,7 @@ would be more than the parser's.
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ from .storage import StoredParse, clear, store
 _COLUMNS = [ORTH, SENT_START, TAG, IDX]
 _NO_START = np.uint64(2**64 - 1)
 _sentencizer = Sentencizer()
+_Ranges = Sequence[Sequence[tuple[int, int]]]
 
 
 class Sentences:
@@ -28,7 +30,7 @@ class Sentences:
 
     A word is a token that is no whitespace; or, for a model that `joins_hyphens`, a run of tokens
     such as `well`, `-`, `known`. `unbroken` lists ranges of each Doc in which no new sentence
-    boundary may fall.
+    boundary may fall, and whose edges no word may straddle.
     """
 
     def __init__(
@@ -36,7 +38,7 @@ class Sentences:
         docs: Sequence[Doc],
         grammar: Grammar,
         joins_hyphens: bool = False,
-        unbroken: Sequence[Sequence[tuple[int, int]]] = (),
+        unbroken: _Ranges = (),
     ) -> None:
         self.docs = docs
         self.doc_starts = offsets([len(doc) for doc in docs])
@@ -48,7 +50,7 @@ class Sentences:
         self.leaf_tokens = self.word_tokens = np.flatnonzero(is_word)
         self.word_sizes: NDArray[np.intp] | None = None  # in tokens, if any word has several
         if joins_hyphens:
-            self._join_hyphens(rows, grammar)
+            self._join_hyphens(rows, grammar, unbroken)
 
         bounds = np.append(np.flatnonzero(self._marks == 1), len(rows))
         word_bounds = np.searchsorted(self.word_tokens, bounds)
@@ -57,7 +59,7 @@ class Sentences:
         starts = np.append(word_bounds[has_word], len(self.word_tokens)).astype(np.int32)
         self.batch = Batch(rows if len(rows) == starts[-1] else rows[self.word_tokens], starts)
 
-    def _mark_boundaries(self, unbroken: Sequence[Sequence[tuple[int, int]]]) -> list[bool]:
+    def _mark_boundaries(self, unbroken: _Ranges) -> list[bool]:
         """Leaves a 1 in `_marks` where a sentence starts. Says which Docs had no boundaries."""
         marks, starts = self._marks, self.doc_starts
         marks[starts[:-1]] = 0
@@ -72,14 +74,16 @@ class Sentences:
         marks[starts[:-1]] = 1
         return list(unmarked.tolist())
 
-    def _join_hyphens(self, rows: NDArray[np.uint32], grammar: Grammar) -> None:
-        strings = self.docs[0].vocab.strings
+    def _join_hyphens(self, rows: NDArray[np.uint32], grammar: Grammar, unbroken: _Ranges) -> None:
+        strings, is_edge = self.docs[0].vocab.strings, np.append(self._marks == 1, True)
+        for first, ranges in zip(self.doc_starts, unbroken):
+            is_edge[first + np.array(ranges, np.intp)] = True
         hyphens = np.flatnonzero(self._orths[1:-1] == strings["-"]) + 1
         spaces = np.concatenate([doc.to_array(SPACY) for doc in self.docs])
         goes_on = np.zeros(len(rows), bool)
         for i in hyphens.tolist():
             left, _, right = (strings[orth] for orth in self._orths[i - 1 : i + 2].tolist())
-            is_apart = spaces[i - 1 : i + 1].any() or (self._marks[i : i + 2] == 1).any()
+            is_apart = spaces[i - 1 : i + 1].any() or is_edge[i : i + 2].any()
             goes_on[i : i + 2] |= not is_apart and left[-1].isalnum() and right[0].isalnum()
         if goes_on.any():
             firsts = np.flatnonzero(~goes_on[self.leaf_tokens])
@@ -123,9 +127,10 @@ class Sentences:
             old = tags[self.leaf_tokens]
             tags[self.leaf_tokens] = found if set_tags == "always" else np.where(old, old, found)
         retagged = np.logical_or.reduceat(tags != self.tags, self.doc_starts[:-1]).tolist()
-        columns, bounds = np.stack([tags, self._marks]).T, self.doc_starts.tolist()
+        columns: Any = np.stack([tags, self._marks]).T
+        bounds = self.doc_starts.tolist()
         for i, doc in enumerate(self.docs):
             if self._unmarked[i]:
-                doc.from_array((TAG, SENT_START), columns[bounds[i] : bounds[i + 1]])
+                doc.from_array([TAG, SENT_START], columns[bounds[i] : bounds[i + 1]])
             elif retagged[i]:
-                doc.from_array((TAG,), tags[bounds[i] : bounds[i + 1]])
+                doc.from_array([TAG], tags[bounds[i] : bounds[i + 1]])

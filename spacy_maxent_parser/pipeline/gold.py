@@ -10,26 +10,29 @@ from ..treebank.profiles import strip_annotations
 from ..treebank.reader import parse_tree
 from ..treebank.skeleton import from_skeleton, to_skeleton
 from ..treebank.words import escape, unescape
-from .storage import StoredParse, orths_of, read_records, store
+from .storage import StoredParse, damaged, orths_of, read_records, store
 
 
 class GoldSentence:
     """`tree` is the clean tree, and `tokens` holds the index in the Doc of each of its leaves."""
 
-    def __init__(self, tokens: list[int], tree: Node, annotated: str) -> None:
+    def __init__(self, tokens: list[int], tree: Node, annotated: str, first_char: int) -> None:
         self.tokens = tokens
         self.tree = tree
-        self._annotated = annotated
+        self._annotated, self._first_char = annotated, first_char
 
     @cached_property
     def annotated(self) -> Node:
         """The tree with its function tags, indices and empty elements, if it had any."""
         if not self._annotated:
             return self.tree
-        tree = parse_tree(self._annotated)
-        spoken = [leaf for leaf in tree.leaves() if leaf.label != "-NONE-"]
-        for leaf, word in zip(spoken, self.tree.words()):
-            leaf.word = word
+        try:
+            tree = parse_tree(self._annotated)
+            spoken = [leaf for leaf in tree.leaves() if leaf.label != "-NONE-"]
+            for leaf, word in zip(spoken, self.tree.words(), strict=True):
+                leaf.word = word
+        except ValueError as error:
+            raise damaged(self._first_char) from error
         return tree
 
 
@@ -61,6 +64,9 @@ def gold_trees(doc: Doc) -> list[GoldSentence]:
     for record in records:
         tokens = [i for i in range(record.start, record.end) if not texts[i].isspace()]
         best = record.parses()[0]
-        tree = from_skeleton(best.skeleton, [escape(texts[i]) for i in tokens])
-        sentences.append(GoldSentence(tokens, tree, best.annotated))
+        try:
+            tree = from_skeleton(best.skeleton, [escape(texts[i]) for i in tokens])
+        except ValueError as error:
+            raise damaged(record.first_char) from error
+        sentences.append(GoldSentence(tokens, tree, best.annotated, record.first_char))
     return sentences

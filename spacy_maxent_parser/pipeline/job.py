@@ -9,10 +9,10 @@ from spacy.tokens import Doc, Span
 
 from ..parser.bilstm import Floats
 from ..parser.constraints import Phrase, constrain
-from ..parser.search import Batch, Given
+from ..parser.search import Batch, Given, offsets
 from . import encoder, pieces
-from .engine import Engine, Result, Task
 from .batching import Sentences
+from .engine import Engine, Result, Task
 from .settings import Settings
 from .storage import StoredParse
 
@@ -56,7 +56,11 @@ class Job:
 
     def _given_tags(self) -> NDArray[np.int32]:
         s, actions = self.sentences, self.engine.model.grammar.actions
-        hashes, places = np.unique(s.tags[s.word_tokens], return_inverse=True)
+        tags = s.tags[s.word_tokens]
+        if s.word_sizes is not None:  # the tags of `well`, `-` and `known` are not that of the word
+            differs = np.repeat(tags, s.word_sizes) != s.tags[s.leaf_tokens]
+            tags[np.logical_or.reduceat(differs, offsets(s.word_sizes)[:-1])] = 0
+        hashes, places = np.unique(tags, return_inverse=True)
         ids = []
         for i, tag in enumerate(s.docs[0].vocab.strings[h] for h in hashes.tolist()):
             if tag and tag not in actions.tag_ids:

@@ -20,7 +20,8 @@ from ..treebank.files import replacing
 VERSION = 1
 BUNDLED = Path(__file__).resolve().parents[1] / "models" / "en"
 _MANIFEST = "model.json"
-_FILE = re.compile(r"[a-z0-9]+-[0-9a-f]{8}\.bin")
+_NAME = "[a-z0-9_]{1,40}"
+_FILE = re.compile(_NAME + r"-[0-9a-f]{8}\.bin")
 _REQUIRED = ("grammar", "sparse")
 
 
@@ -38,7 +39,9 @@ def _blaming(origin: str) -> Iterator[None]:
     except (ValueError, OSError) as error:
         cause = getattr(error, "strerror", None) or error
         raise ModelError(f"{origin} cannot be loaded: {cause}.") from None
-    except (LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
+    except MemoryError:
+        raise ModelError(f"{origin} cannot be loaded: it needs more memory than is free.") from None
+    except Exception as error:
         raise ModelError(f"{origin} cannot be loaded: it is malformed ({error!r}).") from None
 
 
@@ -91,12 +94,18 @@ def read_folder(folder: Path, lazily: bool = False) -> Parts:
         files = manifest["parts"]
         if manifest["checksum"] != _checksum(files):
             raise ValueError("its checksum does not match, so it was altered")
-        paths = {name: folder / file for name, file in files.items() if _FILE.fullmatch(file)}
-        _require(paths)
+        _check_names(files)
+        for name, file in files.items():
+            if not _FILE.fullmatch(file) or not file.startswith(f"{name}-"):
+                raise ValueError(f"{file[:60]!r} is no name for the file of the part {name!r}")
+        paths = {name: folder / file for name, file in files.items()}
     return {name: Source(str(p), p if lazily else _read(p)) for name, p in paths.items()}
 
 
-def _require(parts: Mapping[str, object]) -> None:
+def _check_names(parts: Mapping[str, object]) -> None:
+    for name in parts:
+        if not re.fullmatch(_NAME, name):  # it becomes part of a path
+            raise ValueError(f"{name[:60]!r} is no name for a part")
     for name in _REQUIRED:
         if name not in parts:
             raise ValueError(f"it lacks the part {name!r}")
@@ -113,8 +122,9 @@ def write_folder(parts: Parts, folder: Path) -> None:
     manifest = {"version": VERSION, "parts": files, "checksum": _checksum(files)}
     with replacing(folder / _MANIFEST) as stream:
         stream.write(json.dumps(manifest, indent=2).encode() + b"\n")
-    for path in folder.iterdir():
-        if _FILE.fullmatch(path.name) and path.name not in files.values():
+    for path in folder.iterdir():  # the old model, and whatever a failed save left
+        is_ours = _FILE.fullmatch(path.name) or path.match(".*.partial")
+        if is_ours and path.name not in files.values():
             path.unlink()
 
 
@@ -126,5 +136,5 @@ def to_bytes(parts: Parts) -> bytes:
 def from_bytes(data: bytes) -> Parts:
     with _blaming("The parser's bytes"):
         arrays = Part.from_bytes(data).arrays
-        _require(arrays)
+        _check_names(arrays)
     return {name: Source(f"The part {name!r}", array.tobytes()) for name, array in arrays.items()}

@@ -1,12 +1,13 @@
 """Where the model's sentences and words are not the Doc's: long sentences, and joined hyphens."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..parser._words import WordField, WordKind
-from ..parser.constraints import Phrase
+from ..parser.constraints import Phrase, check_nesting
 from ..parser.search import Batch
 from ..treebank.node import Node
 from ..treebank.skeleton import from_skeleton, to_skeleton
@@ -21,6 +22,7 @@ def cut(batch: Batch, phrases: Sequence[Phrase]) -> NDArray[np.int32]:
     too_long = np.flatnonzero(batch.lengths > MAX_WORDS)
     if not len(too_long):
         return batch.starts
+    check_nesting(phrases)
     kinds = batch.words[:, WordField.KIND]
     merit = np.ones(len(kinds) + 1, np.int8)  # of a cut before each word
     merit[1:] += (kinds == WordKind.COMMA) + 2 * (kinds == WordKind.STOP).astype(np.int8)
@@ -50,16 +52,30 @@ def join(pieces: Sequence[StoredParse], label: str) -> StoredParse:
         complements += [first + node for node in piece.complements or ()]
         traces += [(first + p, i, first + f if f >= 0 else f) for p, i, f in piece.traces or ()]
         first += piece.skeleton.count(" ") + 1 - piece.skeleton.count("(")
-    confidences = b"".join(piece.confidences for piece in pieces)
+    confidences = [piece.confidences for piece in pieces]
     return StoredParse(
         f"({label} 0 {' '.join(piece.skeleton for piece in pieces)})",
         sum(piece.log_prob for piece in pieces),
         sum(piece.score for piece in pieces),
         True,
-        confidences and b"\0" + confidences,
-        None if pieces[0].complements is None else tuple(complements),
-        None if pieces[0].traces is None else tuple(traces),
+        b"".join([b"\0", *confidences]) if all(confidences) else b"",
+        None if all(piece.complements is None for piece in pieces) else tuple(complements),
+        None if all(piece.traces is None for piece in pieces) else tuple(traces),
     )
+
+
+def join_leaves(tree: Node, sizes: Sequence[int]) -> bool:
+    """Undoes `split_leaves` in place. False if some word's leaves are not as it makes them."""
+    parents = {child: node for node in tree.preorder() for child in node.children}
+    leaves = iter(tree.leaves())
+    for size in sizes:
+        *others, last = word = list(islice(leaves, size))
+        if any((parents[leaf], leaf.label) != (parents[last], last.label) for leaf in others):
+            return False
+        last.word = "".join(leaf.word or "" for leaf in word)
+        for leaf in others:
+            parents[last].children.remove(leaf)
+    return True
 
 
 def split_leaves(parse: StoredParse, sizes: Sequence[int]) -> StoredParse:

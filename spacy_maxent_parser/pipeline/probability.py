@@ -9,12 +9,22 @@ from spacy.vocab import Vocab
 
 from ..parser.constraints import label_id
 from ..parser.derivation import Inexpressible, derive
+from ..parser.grammar import Grammar
 from ..parser.search import Batch, Given, offsets
 from ..treebank.profiles import strip_annotations
 from ..treebank.reader import parse_tree
 from . import encoder
+from .batching import Sentences
 from .engine import Engine, Task
+from .pieces import join_leaves
 from .tree import Tree
+
+
+def _word_sizes(span: Doc | Span, grammar: Grammar) -> list[int] | None:
+    words, spaces = [token.text for token in span], [bool(token.whitespace_) for token in span]
+    sentence = Doc(span.vocab, words, spaces, sent_starts=[i == 0 for i in range(len(words))])
+    sizes = Sentences([sentence], grammar, joins_hyphens=True).word_sizes
+    return None if sizes is None else sizes.tolist()
 
 
 def log_prob(engine: Engine, vocab: Vocab, tree: Tree | str, span: Doc | Span | None) -> float:
@@ -27,14 +37,19 @@ def log_prob(engine: Engine, vocab: Vocab, tree: Tree | str, span: Doc | Span | 
             label_id(node.label, grammar.actions, "The tree")
         elif node.label not in grammar.actions.tag_ids:
             raise ValueError(f"The tree has the tag {node.label!r}, which the model lacks")
+    tokens = [] if span is None else [token for token in span if not token.text.isspace()]
+    if span is not None and len(tokens) != len(root.words()):
+        raise ValueError(f"The tree has {len(root.words())} words, and the span has {len(tokens)}")
+    if span is not None and engine.model.recipe.joins_hyphens:
+        sizes = _word_sizes(span, grammar) or [1] * len(tokens)
+        tokens = [tokens[first] for first in offsets(sizes)[:-1]]
+        if not join_leaves(root, sizes):
+            return -math.inf
     try:
         derivation = derive(root, grammar.actions)
     except Inexpressible:
         return -math.inf
     words = root.words()
-    tokens = [] if span is None else [token for token in span if not token.text.isspace()]
-    if span is not None and len(tokens) != len(words):
-        raise ValueError(f"The tree has {len(words)} words, and the span has {len(tokens)}")
     given = Given(actions=derivation, action_starts=offsets([len(derivation)]))
     task = Task(Batch.of(grammar, [words]), words, given=given)
     if engine.needs_vectors and slot is not None and encoder.listens(slot):

@@ -11,6 +11,7 @@ from typing import Any
 from ..maxent.adagrad import AdaGrad
 from ..maxent.gis import GIS
 from ..maxent.trainer import Trainer
+from ..parser.actions import check_symbol
 from ..treebank.files import read_lines
 from ..treebank.node import Node
 from .settings import SYSTEMS
@@ -46,6 +47,10 @@ class Recipe:
             )
             if not in_range:
                 raise ValueError(f"optimizer.{key} cannot be {value!r}")
+        check_symbol(self.root_label, "root_label")
+        tags = self.punctuation or ()
+        if isinstance(tags, str) or not all(isinstance(tag, str) for tag in tags):
+            raise ValueError(f"punctuation must be a list of tags, not {tags!r}")
         if not 0 <= self.augment <= 1:
             raise ValueError(f"augment must be from 0 to 1, not {self.augment!r}")
         if unknown := [system for system in self.systems if system not in SYSTEMS[1:]]:

@@ -3,10 +3,12 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from threading import Event
 
 from spacy.tokens import Doc
 
+from ..parser.interruption import stop_when
 from .engine import Engine, Result
 from .job import Job
 
@@ -17,6 +19,9 @@ def _batches(docs: Iterable[Doc], max_docs: int, max_tokens: int) -> Iterator[li
     batch: list[Doc] = []
     tokens = 0
     for doc in docs:
+        if batch and doc.vocab is not batch[0].vocab:  # a batch looks its words up in one
+            yield batch
+            batch, tokens = [], 0
         batch.append(doc)
         tokens += len(doc)
         if len(batch) >= max_docs or tokens >= max_tokens:
@@ -29,12 +34,16 @@ def _batches(docs: Iterable[Doc], max_docs: int, max_tokens: int) -> Iterator[li
 @contextmanager
 def _pool(threads: int) -> Iterator[ThreadPoolExecutor | None]:
     """Threads last for one call, so a component holds none when its process forks."""
-    pool = ThreadPoolExecutor(threads, "maxent_parser") if threads > 1 else None
+    if threads == 1:
+        yield None
+        return
+    stop = Event()
+    pool = ThreadPoolExecutor(threads, "maxent_parser", stop_when, (stop,))
     try:
         yield pool
     finally:
-        if pool is not None:
-            pool.shutdown(wait=False, cancel_futures=True)
+        stop.set()
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _start(docs: list[Doc], engine: Engine, pool: ThreadPoolExecutor | None) -> Callable[[], None]:
@@ -70,12 +79,10 @@ def parse_stream(
                 yield doc
 
     def finish(batch: list[Doc], wait: Callable[[], None] | None) -> Iterable[Doc]:
-        try:
-            if wait is not None:
+        if wait is not None:
+            with suppress(Exception):
                 wait()
                 return batch
-        except ValueError:
-            pass
         return one_by_one(batch)
 
     with _pool(engine.settings.threads) as pool:
@@ -84,7 +91,7 @@ def parse_stream(
         for batch in _batches(docs, batch_size, engine.task_size):
             try:
                 pending.append((batch, _start(batch, engine, pool)))
-            except ValueError:
+            except Exception:
                 pending.append((batch, None))
             if len(pending) > ahead:
                 yield from finish(*pending.popleft())
