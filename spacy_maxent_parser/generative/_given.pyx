@@ -150,9 +150,6 @@ cdef class Observer(Walk):
                 self.story.inner_marks()
                 self.story.final_marks(root.label)
 
-    cdef void leaf(self, Child* leaf) noexcept nogil:
-        self.story.leaf(&leaf.state, leaf.first, leaf.tag)
-
     cdef void phrase(self, Child* phrase, Child* children, int n, int head) noexcept nogil:
         cdef int i, gap = NO_GAP, label = phrase.label
         cdef int trace = -1  # the child before which it stands
@@ -166,7 +163,10 @@ cdef class Observer(Walk):
             gap = GAP_LEFT if trace <= head else GAP_RIGHT
             frames[LEFT if trace <= head else RIGHT] = ONE_NP
         for i in range(n):
-            if children[i].state.flags & GAP:
+            if is_tag(children[i].label):
+                if not children[i].is_coordinator:  # which its conjunct generates
+                    self.story.leaf(&children[i].state, children[i].first, children[i].tag)
+            elif children[i].state.flags & GAP:
                 gap = GAP_HEAD if i == head else GAP_LEFT if i < head else GAP_RIGHT
             if i != head and label != NPB and children[i].role & IS_COMPLEMENT:
                 self._require(&frames[LEFT if i < head else RIGHT], &children[i])

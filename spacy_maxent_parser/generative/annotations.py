@@ -10,7 +10,7 @@ from ..treebank.profiles import EMPTY, PUNCTUATION, category, strip_annotations
 
 # Section 3.2.1 of Collins (2003).
 _COMPLEMENTS = {"S": {"NP", "SBAR", "S"}, "VP": {"NP", "SBAR", "S", "VP"}, "SBAR": {"S"}}
-_ADVERBIAL = frozenset("ADV VOC BNF DIR EXT LOC MNR TMP CLR PRP".split())
+_ADVERBIAL = frozenset(["ADV", "VOC", "BNF", "DIR", "EXT", "LOC", "MNR", "TMP", "CLR", "PRP"])
 _COORDINATORS = ("CC", "CONJP")
 _TRACE_PARENTS = ("S", "VP", "PP")
 

@@ -60,7 +60,8 @@ class Charniak(System[Estimator]):
         trees = [strip_annotations(tree) for tree in annotated_trees]
         vocabulary = self.vocabulary.extended(trees)
         size = min(BATCH, len(trees) // _BLOCKS + 1)
-        kept, deleted = [self.tables], []
+        kept = [self.tables]
+        deleted: list[dict[str, Events]] = []
         for number, start in enumerate(range(0, len(trees), size), 1):
             block = trees[start : start + size]
             recorder = self._recorder(block)

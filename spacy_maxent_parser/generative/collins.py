@@ -27,7 +27,7 @@ from .system import BATCH, Analysis, MissingAnnotation, System, add_up, check_re
 from .vocabulary import MARKS
 
 _LAST_MARK = int(Symbol.CLOSE_QUOTE)
-_CLOSING_BRACKETS = frozenset(") ] } -RRB- -RSB- -RCB-".split())
+_CLOSING_BRACKETS = frozenset([")", "]", "}", "-RRB-", "-RSB-", "-RCB-"])
 _MOST_ITEMS = 2_000_000  # about 200 MB
 _DERIVATIONS_PER_PARSE = 20  # some differ only in their complements, and count as one parse
 
@@ -56,7 +56,7 @@ class Collins(System[CollinsEstimates]):
 
     # Each is tried in turn, until one finds a parse.
     over_given_spans: Sequence[Pruning] = (Pruning(12, False, True), Pruning(20, False, False))
-    over_all_spans: Sequence[Pruning] = (Pruning(6, True, True), Pruning(9, False, True))
+    over_all_spans: Sequence[Pruning] = (Pruning(7, True, True), Pruning(9, False, True))
 
     def __init__(self, name: str, head_rules: HeadRules) -> None:
         super().__init__(name, head_rules)
@@ -186,7 +186,9 @@ class Collins(System[CollinsEstimates]):
 
     def _analysis(self, made: PlainTree, log_prob: float) -> Analysis:
         complements, traces = made.numbered() if self.model > 1 else (None, None)
-        return Analysis(made.root, log_prob, False, complements, traces if self.model == 3 else None)
+        return Analysis(
+            made.root, log_prob, False, complements, traces if self.model == 3 else None
+        )
 
     def _choose(self, nbest: NBest, n_best: int, is_fallback: bool) -> list[Analysis]:
         """The best of the candidates themselves, for when there can be no search."""

@@ -107,11 +107,12 @@ def _distributions(
             tables["modifiers"],
             n_symbols**2 * N_FEATURES * 2,
         ),
-        word_given(
-            f"{modifier} side parent frame head {distance} tag > word", tables["modifiers"]
-        ),
+        word_given(f"{modifier} side parent frame head {distance} tag > word", tables["modifiers"]),
         backed_off(
-            "new_tag", "side > parent head label > tag other_tag > word other_word", marks, n_symbols
+            "new_tag",
+            "side > parent head label > tag other_tag > word other_word",
+            marks,
+            n_symbols,
         ),
         word_given("new_tag side parent head label > tag other_tag > word other_word", marks),
         backed_off("new_tag", "", lexicon, n_symbols),

@@ -37,7 +37,9 @@ class Events:
         return cls(columns, np.concatenate([table.counts for table in tables]))
 
     def take(self, rows: NDArray[np.integer] | NDArray[np.bool_]) -> "Events":
-        return Events({name: column[rows] for name, column in self.columns.items()}, self.counts[rows])
+        return Events(
+            {name: column[rows] for name, column in self.columns.items()}, self.counts[rows]
+        )
 
     def with_columns(self, **columns: Ints) -> "Events":
         return Events({**self.columns, **columns}, self.counts)
@@ -87,7 +89,7 @@ class Events:
             if np.any(values >= limit):
                 raise ValueError(f"the column {name!r} of the table {table!r} is out of range")
             columns[name] = values.astype(np.int32)[np.cumsum(is_kept, dtype=np.int32) - 1]
-        return cls(columns, _from_planes(part, f"{table}:counts", len(shared)) + 1.0)
+        return cls(columns, (_from_planes(part, f"{table}:counts", len(shared)) + 1).astype(float))
 
 
 def _to_planes(values: NDArray[np.number]) -> NDArray[np.uint8]:

@@ -3,7 +3,7 @@
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,13 +62,6 @@ class System(ABC, Generic[Estimates]):
         self.tables = {key: Events.empty(t.columns.split()) for key, t in self.TABLES.items()}
         self._estimates: Estimates | None = None
         self._lock = threading.Lock()
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"name": self.name, "head_rules": self.head_rules, "part": self.to_part()}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        type(self).__init__(self, state["name"], state["head_rules"])
-        self.load(state["part"])
 
     @abstractmethod
     def observe(self, annotated_trees: Iterable[Node]) -> None:

@@ -8,7 +8,15 @@ from .charniak import Charniak
 from .collins import Collins
 from .system import Analysis, MissingAnnotation, System
 
-__all__ = ["Analysis", "MissingAnnotation", "System", "load_system", "make_system"]
+__all__ = [
+    "CANDIDATES",
+    "SYSTEMS",
+    "Analysis",
+    "MissingAnnotation",
+    "System",
+    "load_system",
+    "make_system",
+]
 
 SYSTEMS = ("collins1", "collins2", "collins3", "charniak")
 CANDIDATES = 10  # the length of maxent list from which they parse best
@@ -22,7 +30,7 @@ def make_system(name: str, head_rules: HeadRules) -> System[Any]:
 
 
 def load_system(name: str, part: Part, head_rules: HeadRules) -> System[Any]:
-    """Raises ValueError with the cause if the part is malformed; the caller adds the file's name."""
+    """A malformed part raises ValueError with the cause; the caller adds the file's name."""
     system = make_system(name, head_rules)
     system.load(part)
     system.estimates  # noqa: B018 - building them checks what the tables mean

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import count
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..maxent.part import Part
 from ..treebank.heads import HeadRules
@@ -29,10 +30,10 @@ _TAGS = {
 }
 MARKS = frozenset(name for name, tag in _TAGS.items() if tag <= Symbol.CLOSE_QUOTE)
 _SHOWN_AS = {Symbol.NPB: "NP", Symbol.SG: "S", Symbol.RELATIVE: "SBAR"}
-_AUXILIARIES = dict.fromkeys(
-    "am are be been is was were 'm 're 's ai had has have 'd 've did do does".split(),
-    int(Symbol.AUX),
-) | dict.fromkeys(("being", "having"), int(Symbol.AUXG))
+_BE = ("am", "are", "be", "been", "is", "was", "were", "'m", "'re", "'s", "ai")
+_HAVE_AND_DO = ("had", "has", "have", "'d", "'ve", "did", "do", "does")
+_AUXILIARIES = dict.fromkeys(_BE + _HAVE_AND_DO, int(Symbol.AUX))
+_AUXILIARIES |= dict.fromkeys(("being", "having"), int(Symbol.AUXG))
 
 
 def _spelling(word: str) -> tuple[int, int, int]:
@@ -71,12 +72,16 @@ class Vocabulary:
         for symbol, name in _SHOWN_AS.items():
             self.names[symbol] = name
         self.spellings = np.array([_spelling(word) for word in ("", *words)], np.int32)
-        ranks = [[head_rules.rank(p, child) for child in self.names] for p in self.names[::2]]
+        ranks = {name: self._ranks(name) for name in set(self.names[::2])}
         self.symbols = Symbols(
-            (np.array(ranks, np.int32) @ np.array([2, 1])).clip(0, 32767).astype(np.int16),
+            np.stack([ranks[name] for name in self.names[::2]]),
             np.array([i % 2 and n.startswith("VB") for i, n in enumerate(self.names)], np.uint8),
         )
         self._numbered: dict[tuple[str, ...], Ints] = {}
+
+    def _ranks(self, parent: str) -> NDArray[np.int16]:
+        ranks = (self._head_rules.rank(parent, child) for child in self.names)
+        return np.array([2 * min(rank, 16000) + later for rank, later in ranks], np.int16)
 
     def extended(self, trees: Iterable[Node]) -> "Vocabulary":
         labels, tags, words = (dict.fromkeys(names) for names in self._learned.values())
@@ -114,7 +119,7 @@ class Vocabulary:
         return cls(head_rules, *checked)
 
     def tokens(self, texts: Iterable[str], known: Ints | None = None) -> Ints:
-        """Rows for the compiled `Token`. `known` maps each word to itself, or to 0 if it is rare."""
+        """Rows for the compiled `Token`. `known` maps a word to itself, or to 0 if rare."""
         words = [normalize(text) for text in texts]
         get = self.words.get
         numbers = np.array([get(word) or get(word.lower(), 0) for word in words], np.int32)
