@@ -111,8 +111,9 @@ class Training:
             encoder.resume(slot, *model.dense)
         names = [name for name in model.recipe.systems if name in model.parts]
         training._systems = {name: model.system(name) for name in names}
-        retrained = ("grammar", "sparse", "dense")
-        training._finished = {k: v for k, v in model.parts.items() if k not in retrained}
+        # The reranker trusts counts from the old treebank, and would overrule what is learned now.
+        stale = ("grammar", "sparse", "dense", "reranker")
+        training._finished = {k: v for k, v in model.parts.items() if k not in stale}
         return training
 
     def _set_grammar(self, grammar: Grammar) -> None:
