@@ -1,5 +1,5 @@
 # kernels.h explains each function. `kernels()` is the table for the instruction set in use.
-from libc.stdint cimport int8_t, int32_t, uint16_t, uint32_t
+from libc.stdint cimport int8_t, int32_t, uint8_t, uint16_t, uint32_t
 
 
 cdef extern from "kernels.h" nogil:
@@ -7,6 +7,8 @@ cdef extern from "kernels.h" nogil:
         LANES "MAXENT_LANES"
         ROW "MAXENT_ROW"
         PANEL "MAXENT_PANEL"
+        LEVELS "MAXENT_LEVELS"
+        ZERO "MAXENT_ZERO"
         MIN_ATOMS "MAXENT_ATOMS"
         MAX_HIDDEN "MAXENT_MAX_HIDDEN"
     const float ILLEGAL "MAXENT_ILLEGAL"
@@ -21,6 +23,12 @@ cdef extern from "kernels.h" nogil:
         int bucket_shift, slot_shift, width, stride
         float scale
 
+    ctypedef struct Quantised:
+        const int8_t* weights
+        const float* scales
+        const float* zeros
+        int k, n
+
     ctypedef struct Kernels:
         const char* name
         void (*hash_templates)(const uint32_t*, int, const uint32_t*, int, uint32_t*) noexcept nogil
@@ -33,6 +41,9 @@ cdef extern from "kernels.h" nogil:
         void (*scatter_add)(float*, int, const int32_t*, int, const float*) noexcept nogil
         void (*multiply)(const float*, size_t, const int32_t*, int, int, const float*, int,
                          const float*, float*, size_t) noexcept nogil
+        void (*multiply_quantised)(const uint8_t*, size_t, const float*, const int32_t*, int,
+                                   const Quantised*, const float*, float*, size_t) noexcept nogil
+        void (*quantise)(const float*, int, uint8_t*) noexcept nogil
         void (*lstm_cell)(float*, const float*, int, float*, float*) noexcept nogil
         void (*lstm_cell_gradient)(float*, const float*, const float*, const float*, int,
                                    float*) noexcept nogil

@@ -1,5 +1,7 @@
 """Picks the kernels for this CPU, and offers them on arrays."""
 
+import math
+
 import numpy as np
 
 from libc.stdint cimport int64_t, uint64_t
@@ -137,3 +139,4 @@ def scatter_add(float[:, ::1] table, const int32_t[:, ::1] rows, const float[:, 
 
 
 include "recurrent.pxi"
+include "quantised.pxi"

@@ -49,6 +49,14 @@ INLINE void OP(sum_rows)(const int8_t* const* rows, int n, size_t column, int16_
     for (int i = 0; i < n; i++)
         for (int j = 0; j < MAXENT_ROW; j++) sum[j] += rows[i][column + j];
 }
+INLINE vf OP(to_float)(vu a) { return (float)(int32_t)a; }
+INLINE void OP(store_bytes)(uint8_t* to, vf a) { *to = (uint8_t)a; }
+/* Each lane gains the products of its four bytes in a0 and b0, and in a1 and b1. */
+INLINE vu OP(dot8)(vu sum, vu a0, vu b0, vu a1, vu b1) {
+    for (int i = 0; i < 32; i += 8)
+        sum += (int8_t)(a0 >> i) * (int8_t)(b0 >> i) + (int8_t)(a1 >> i) * (int8_t)(b1 >> i);
+    return sum;
+}
 #include "kernel_bodies.h"
 
 #if defined(__GNUC__) && defined(__x86_64__)
@@ -91,6 +99,17 @@ INLINE void OP(sum_rows)(const int8_t* const* rows, int n, size_t column, int16_
     _mm256_storeu_si256((__m256i*)sum, low);
     _mm256_storeu_si256((__m256i*)sum + 1, high);
 }
+INLINE vf OP(to_float)(vu a) { return _mm256_cvtepi32_ps((__m256i)a); }
+INLINE void OP(store_bytes)(uint8_t* to, vf a) {
+    __m256i whole = _mm256_cvttps_epi32(a);
+    __m128i half = _mm_packs_epi32(_mm256_castsi256_si128(whole), _mm256_extracti128_si256(whole, 1));
+    _mm_storel_epi64((__m128i*)to, _mm_packus_epi16(half, half));
+}
+INLINE vu OP(dot8)(vu sum, vu a0, vu b0, vu a1, vu b1) {
+    __m256i pairs = _mm256_add_epi16(_mm256_maddubs_epi16((__m256i)a0, (__m256i)b0),
+                                     _mm256_maddubs_epi16((__m256i)a1, (__m256i)b1));
+    return sum + (vu)_mm256_madd_epi16(pairs, _mm256_set1_epi16(1));
+}
 #include "kernel_bodies.h"
 
 #define SET avx512
@@ -125,6 +144,15 @@ INLINE void OP(sum_rows)(const int8_t* const* rows, int n, size_t column, int16_
     }
     _mm512_storeu_si512(sum, total);
 }
+INLINE vf OP(to_float)(vu a) { return _mm512_cvtepi32_ps((__m512i)a); }
+INLINE void OP(store_bytes)(uint8_t* to, vf a) {
+    _mm_storeu_si128((__m128i*)to, _mm512_cvtepi32_epi8(_mm512_cvttps_epi32(a)));
+}
+INLINE vu OP(dot8)(vu sum, vu a0, vu b0, vu a1, vu b1) {
+    __m512i pairs = _mm512_add_epi16(_mm512_maddubs_epi16((__m512i)a0, (__m512i)b0),
+                                     _mm512_maddubs_epi16((__m512i)a1, (__m512i)b1));
+    return sum + (vu)_mm512_madd_epi16(pairs, _mm512_set1_epi16(1));
+}
 #include "kernel_bodies.h"
 
 #elif defined(__GNUC__) && defined(__aarch64__)
@@ -155,6 +183,17 @@ INLINE void OP(sum_rows)(const int8_t* const* rows, int n, size_t column, int16_
         UNROLL for (int v = 0; v < 4; v++)
             totals[v] = vaddw_s8(totals[v], vld1_s8(rows[i] + column + 8 * v));
     memcpy(sum, totals, sizeof totals);
+}
+INLINE vf OP(to_float)(vu a) { return vcvtq_f32_s32((int32x4_t)a); }
+INLINE void OP(store_bytes)(uint8_t* to, vf a) {
+    for (int i = 0; i < W; i++) to[i] = (uint8_t)a[i];
+}
+INLINE vu OP(dot8)(vu sum, vu a0, vu b0, vu a1, vu b1) {
+    int16x8_t low = vmull_s8(vget_low_s8((int8x16_t)a0), vget_low_s8((int8x16_t)b0));
+    int16x8_t high = vmull_high_s8((int8x16_t)a0, (int8x16_t)b0);
+    low = vmlal_s8(low, vget_low_s8((int8x16_t)a1), vget_low_s8((int8x16_t)b1));
+    high = vmlal_high_s8(high, (int8x16_t)a1, (int8x16_t)b1);
+    return (vu)vpadalq_s16((int32x4_t)sum, vpaddq_s16(low, high));
 }
 #include "kernel_bodies.h"
 #endif

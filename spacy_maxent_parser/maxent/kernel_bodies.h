@@ -1,7 +1,7 @@
 /* The kernels of kernels.h, written once over the vectors that instruction_sets.h defines. */
 
 INLINE vf OP(load)(const float* from) { vf v; memcpy(&v, from, sizeof v); return v; }
-INLINE vu OP(load_bits)(const uint32_t* from) { vu v; memcpy(&v, from, sizeof v); return v; }
+INLINE vu OP(load_bits)(const void* from) { vu v; memcpy(&v, from, sizeof v); return v; }
 INLINE void OP(store)(float* to, vf v) { memcpy(to, &v, sizeof v); }
 
 /* e^x = 2^n * 2^r with |r| <= 1/2, good to 2e-7. Clamped, so that no product is subnormal. */
@@ -222,6 +222,75 @@ static TARGET void OP(multiply)(const float* a, size_t lda, const int32_t* rows,
     }
 }
 
+INLINE vu OP(splat_bytes)(const uint8_t* from) {
+    uint32_t four;
+    memcpy(&four, from, sizeof four);
+    return (vu){0} + four;
+}
+
+INLINE void OP(quantised_tile)(const uint8_t* a, size_t lda, const float* scales,
+                               const int32_t* rows, const int m, const Quantised* b, int column,
+                               const float* bias, float* c, size_t ldc) {
+    int within = column % MAXENT_PANEL;
+    const int8_t* panel = b->weights + (size_t)(column - within) * b->k + 4 * within;
+    const uint8_t* from[4];
+    vu sums[4][TILE];
+    UNROLL for (int i = 0; i < m; i++) {
+        from[i] = a + rows[i] * lda;
+        UNROLL for (int v = 0; v < TILE; v++) sums[i][v] = (vu){0};
+    }
+    for (int j = 0, k = b->k; j < k; j += 8, panel += 8 * MAXENT_PANEL) {
+        vu first[TILE], second[TILE];
+        UNROLL for (int v = 0; v < TILE; v++) {
+            first[v] = OP(load_bits)(panel + 4 * v * W);
+            second[v] = OP(load_bits)(panel + 4 * (MAXENT_PANEL + v * W));
+        }
+        UNROLL for (int i = 0; i < m; i++) {
+            vu a0 = OP(splat_bytes)(from[i] + j), a1 = OP(splat_bytes)(from[i] + j + 4);
+            UNROLL for (int v = 0; v < TILE; v++)
+                sums[i][v] = OP(dot8)(sums[i][v], a0, first[v], a1, second[v]);
+        }
+    }
+    UNROLL for (int i = 0; i < m; i++) {
+        float scale = scales ? scales[rows[i]] : 1.0f / MAXENT_LEVELS;
+        float* to = c + i * ldc;
+        UNROLL for (int v = 0; v < TILE; v++) {
+            int at = column + v * W;
+            vf product = (OP(to_float)(sums[i][v]) - OP(load)(b->zeros + at)) * scale;
+            vf start = OP(load)((bias ? bias : to) + at);
+            OP(store)(to + at, OP(fma)(product, OP(load)(b->scales + at), start));
+        }
+    }
+}
+
+static TARGET void OP(multiply_quantised)(const uint8_t* a, size_t lda, const float* scales,
+                                          const int32_t* rows, int m, const Quantised* b,
+                                          const float* bias, float* c, size_t ldc) {
+    enum { BLOCK = 32 };
+    for (int first = 0; first < m; first += BLOCK) {
+        int end = first + BLOCK < m ? first + BLOCK : m;
+        for (int column = 0; column < b->n; column += TILE * W) {
+            for (int i = first; i < end; i += 4) {
+#define ROWS(n) OP(quantised_tile)(a, lda, scales, rows + i, n, b, column, bias, c + i * ldc, ldc)
+                switch (end - i) {
+                    case 1: ROWS(1); break;
+                    case 2: ROWS(2); break;
+                    case 3: ROWS(3); break;
+                    default: ROWS(4);
+                }
+#undef ROWS
+            }
+        }
+    }
+}
+
+static TARGET void OP(quantise)(const float* values, int n, uint8_t* levels) {
+    for (int j = 0; j < n; j += W) {
+        vf level = OP(load)(values + j) * (float)MAXENT_LEVELS + (MAXENT_ZERO + 0.5f);
+        OP(store_bytes)(levels + j, OP(max)(level, OP(splat)(0.0f)));
+    }
+}
+
 static TARGET void OP(lstm_cell)(float* gates, const float* c_before, int hidden, float* c,
                                  float* h) {
     for (int j = 0; j < 3 * hidden; j += W) OP(store)(gates + j, OP(sigmoid)(OP(load)(gates + j)));
@@ -255,7 +324,8 @@ static TARGET void OP(lstm_cell_gradient)(float* gates, const float* c_before, c
 static const Kernels OP(kernels) = {
     QUOTE(SET),       OP(hash_templates), OP(add_predicates), OP(add_dense),
     OP(log_softmax),  OP(exponentiate),   OP(at_least),       OP(gather_add),
-    OP(scatter_add),  OP(multiply),       OP(lstm_cell),      OP(lstm_cell_gradient),
+    OP(scatter_add),  OP(multiply),       OP(multiply_quantised),
+    OP(quantise),     OP(lstm_cell),      OP(lstm_cell_gradient),
 };
 
 #undef SET

@@ -44,6 +44,17 @@ typedef struct {
     float scale;
 } Table;
 
+/* A k by n matrix of 7-bit weights, in panels that hold four rows of a column side by side. Four
+ * products of two 7-bit numbers sum safely in 16 bits, which is what makes them fast. */
+#define MAXENT_LEVELS 63
+#define MAXENT_ZERO 64
+typedef struct {
+    const int8_t* weights;
+    const float* scales; /* for each column */
+    const float* zeros;  /* each column's product with a row of MAXENT_ZERO */
+    int k, n;
+} Quantised;
+
 typedef struct {
     const char* name;
     /* `program` holds, for each block of MAXENT_LANES templates: its arity, the seeds, and that
@@ -68,6 +79,13 @@ typedef struct {
      * not depend on the other rows, so a parse does not depend on its batch. */
     void (*multiply)(const float* a, size_t lda, const int32_t* rows, int m, int k,
                      const float* packed, int n, const float* bias, float* c, size_t ldc);
+    /* The same in integers, for parsing: c[i] = (bias or c[i]) + a[rows[i]] . b. A row of `a`
+     * stands for (a - MAXENT_ZERO) times its scale, which is 1 / MAXENT_LEVELS without `scales`. */
+    void (*multiply_quantised)(const uint8_t* a, size_t lda, const float* scales,
+                               const int32_t* rows, int m, const Quantised* b, const float* bias,
+                               float* c, size_t ldc);
+    /* Values between -1 and 1, as a row of `a`. */
+    void (*quantise)(const float* values, int n, uint8_t* levels);
     /* One LSTM step for one token. `gates` is i, f, o, g: activated in place going forward, and
      * replaced by the gradient going back. */
     void (*lstm_cell)(float* gates, const float* c_before, int hidden, float* c, float* h);

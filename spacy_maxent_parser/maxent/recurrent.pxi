@@ -1,4 +1,4 @@
-# Matrix products and the two passes of a bidirectional LSTM.
+# Matrix products and the two passes of a bidirectional LSTM, as training runs them.
 #
 # Arrays have a row for each token, sentence after sentence, and the forward direction's columns
 # come first. A step takes one token from every sentence that is long enough, and addresses them
@@ -7,7 +7,7 @@
 
 def aligned(shape, dtype=np.float32):
     """An empty array that starts on a cache line."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.empty(size + 64, np.uint8)
     start = -raw.ctypes.data % 64
     return raw[start:start + size].view(dtype).reshape(shape)

@@ -5,6 +5,7 @@ GIL, and give each sentence the same bits whatever else is in the batch.
 """
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,15 @@ from numpy.typing import NDArray
 
 from ..maxent._kernels import (
     KEY_BLOCK,
+    QuantisedMatrix,
     Steps,
     aligned,
     gather_add,
     multiply,
     pack,
     positions,
+    quantise_rows,
+    run_lstm,
     scatter_add,
 )
 from ..maxent.part import Part
@@ -25,6 +29,7 @@ from ._words import WordField
 from .search import Batch
 
 Floats = NDArray[np.float32]
+Levels = NDArray[np.uint8]  # values between -1 and 1; see kernels.h
 Gradients = dict[str, Floats]
 
 # Saved vocabularies depend on this list and on `_keys`.
@@ -89,9 +94,6 @@ class BiLSTM:
         self.weights = weights
         self.depth = len(weights) // 3
         self.width = 2 * weights["U0"].shape[1]
-        self._packed = [
-            (pack(weights[f"W{i}"]), [pack(u) for u in weights[f"U{i}"]]) for i in range(self.depth)
-        ]
 
     def save(self, part: Part) -> None:
         part.meta["bilstm"] = [self.weights["E"].shape[1], self.width, self.depth]
@@ -118,18 +120,35 @@ class BiLSTM:
         gather_add(self.weights["E"], rows, x)
         return x
 
+    @cached_property
+    def _quantised(self) -> list[list[tuple[QuantisedMatrix, QuantisedMatrix]]]:
+        """Each layer's two directions."""
+        return [
+            [
+                (QuantisedMatrix(w, b), QuantisedMatrix(u))
+                for w, b, u in zip(
+                    np.hsplit(self.weights[f"W{i}"], 2),
+                    np.split(self.weights[f"b{i}"], 2),
+                    self.weights[f"U{i}"],
+                )
+            ]
+            for i in range(self.depth)
+        ]
+
+    def encode(self, batch: Batch) -> Levels:
+        """The token vectors for parsing, in 7 bits. DenseTerm projects them as they are."""
+        x, scales = quantise_rows(self._embed(self._rows(batch)))
+        steps = Steps(batch.lengths)
+        for i, directions in enumerate(self._quantised):
+            x = run_lstm(steps, x, None if i else scales, directions)
+        return x
+
     def _layer(self, i: int, x: Floats, steps: Steps) -> tuple[Floats, Floats, Floats]:
         gates = aligned((len(x), 4 * self.width))
         c, h = aligned((2, len(x), self.width))
-        multiply(x, self._packed[i][0], self.weights[f"b{i}"], gates)
-        steps.forward(gates, self._packed[i][1], c, h)
+        multiply(x, pack(self.weights[f"W{i}"]), self.weights[f"b{i}"], gates)
+        steps.forward(gates, [pack(u) for u in self.weights[f"U{i}"]], c, h)
         return gates, c, h
-
-    def encode(self, batch: Batch) -> Floats:
-        x, steps = self._embed(self._rows(batch)), Steps(batch.lengths)
-        for i in range(self.depth):
-            x = self._layer(i, x, steps)[2]
-        return x
 
     def begin_update(
         self, batch: Batch, dropout: float, rng: np.random.Generator

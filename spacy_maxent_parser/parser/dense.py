@@ -7,6 +7,7 @@ span, whatever the derivation; reranking and confidence use it.
 """
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..maxent._kernels import (
     HIDDEN_LIMIT,
     KEY_BLOCK,
     PANEL_WIDTH,
+    QuantisedMatrix,
     aligned,
     gather_add,
     multiply,
@@ -26,7 +28,7 @@ from ..maxent.part import Part
 from ..maxent.table import padded_width, row_width
 from ..treebank.nbest import CHILDREN, END, START, SYMBOL
 from .actions import CHECK
-from .bilstm import Floats, Gradients
+from .bilstm import Floats, Gradients, Levels
 from .grammar import Grammar
 from .samples import Sample
 from .search import Batch, offsets
@@ -219,14 +221,23 @@ class DenseTerm:
         self.outputs = [aligned(self.weights[f"output{i}"].shape) for i in range(4)]
         for i, output in enumerate(self.outputs):
             output[:] = weight * self.weights[f"output{i}"]
-        self._packed = pack(self.weights["projection"])
+
+    @cached_property
+    def _packed(self) -> Floats:
+        return pack(self.weights["projection"])
+
+    @cached_property
+    def _quantised(self) -> QuantisedMatrix:
+        return QuantisedMatrix(self.weights["projection"])
 
     @staticmethod
     def save(weights: Mapping[str, Floats], part: Part) -> None:
         part.meta |= {"width": len(weights["projection"]), "hidden": len(weights["bias0"])}
         part.arrays |= {name: array.astype(np.float16) for name, array in weights.items()}
 
-    def project(self, vectors: Floats) -> Floats:
+    def project(self, vectors: Floats | Levels) -> Floats:
+        if vectors.dtype == np.uint8:
+            return self._quantised.multiply(vectors)
         projected = aligned((len(vectors), len(self._packed) * PANEL_WIDTH))
         multiply(vectors, self._packed, np.zeros(projected.shape[1], np.float32), projected)
         return projected

@@ -23,7 +23,7 @@ from .trained import TrainedModel
 if TYPE_CHECKING:
     from ..rerank.brackets import Lists, Scores
 
-_TASK_SIZE = 4000
+_TASK_SIZE, _DENSE_TASK_SIZE = 4000, 1500  # projections take 4 KB a word, and should stay cached
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,8 @@ class Engine:
         self.needs_words = self._system is not None or bool(self._judges)
         self.needs_vectors = is_dense and self._encoder is None
         # Enough words to spread Python's cost; few enough that Ctrl-C is soon heard.
-        self.task_size = max(_TASK_SIZE // max(self.search_settings.beam_width // 8, 1), 200)
+        size = _DENSE_TASK_SIZE if is_dense else _TASK_SIZE
+        self.task_size = max(size // max(self.search_settings.beam_width // 8, 1), 200)
         if settings.root_label is not None:
             label_id(settings.root_label, model.grammar.actions, "root_label")
 

@@ -12,7 +12,7 @@ SYSTEMS = ("maxent", "collins1", "collins2", "collins3", "charniak")
 _LIMITS = {"n_best": 100_000, "beam_width": 1_000_000, "threads": 256}
 
 # K, and how many nats behind the best a hypothesis may fall. All were tuned on dev sets.
-_BEAMS = {"fast": (2, 0.75), "balanced": (4, 4.0), "sparse": (8, 5.0)}
+_BEAMS = {"fast": (2, 0.75), "balanced": (3, 2.0), "sparse": (8, 5.0)}
 _LIST_MARGIN = 14.0
 _CONSTRAINED_BEAM = 8  # a hypothesis may learn of a constraint only some words later
 _RERANKED_MARGIN = 1.0  # more than `balanced` has: the reranker seldom picks a parse further back
