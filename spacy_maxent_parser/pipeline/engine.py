@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
@@ -112,14 +113,12 @@ class Engine:
 
     def lists(self, task: Task, parses: Parses, projections: Floats | None) -> "Lists":
         """What `search` found, as reranking and confidence read it."""
+        from ..rerank._spans import score_spans
         from ..rerank.brackets import Lists
 
-        term, scorer = self._term, None
-        if term is not None and projections is not None:
-
-            def scorer(spans: NDArray[np.int32]) -> Floats:
-                return term.span_scores(projections, *spans.T)
-
+        scorer = None
+        if self._term is not None and projections is not None:
+            scorer = partial(score_spans, self._term, projections)
         beam_width = self.search_settings.beam_width
         return Lists(self.model.grammar, task.batch, parses, parses.log_probs, beam_width, scorer)
 

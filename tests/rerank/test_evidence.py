@@ -13,6 +13,7 @@ from spacy_maxent_parser.parser.search import Batch, Parses, offsets
 from spacy_maxent_parser.pipeline.engine import Task
 from spacy_maxent_parser.rerank._brackets import Sign, Size
 from spacy_maxent_parser.rerank._features import Table
+from spacy_maxent_parser.rerank._spans import score_spans
 from spacy_maxent_parser.rerank.brackets import Brackets, Lists
 from spacy_maxent_parser.rerank.confidence import Calibration
 from spacy_maxent_parser.rerank.lbfgs import minimise
@@ -88,6 +89,17 @@ def test_the_span_evidence_sums_the_scorer_over_each_tree():
     sums = [lists.span_scorer(np.array(phrases, np.int32)).sum() for phrases in trees]
     assert evidence["spans"] == pytest.approx(sums, abs=1e-3)
     assert evidence["phrases"].tolist() == list(map(len, trees))
+
+
+def test_the_compiled_span_scorer_is_the_one_that_was_trained():
+    rng = np.random.default_rng(0)
+    term = toy.random_term(toy.grammar(), rng)
+    projected = term.project(rng.normal(size=(1500, 8)).astype(np.float32))
+    spans = np.array([(i % 7, i + 1, i % 2) for i in range(1500)], np.int32)
+    expected = term.span_scores(projected, *spans.T)
+    assert score_spans(term, projected, spans) == pytest.approx(expected, abs=1e-4)
+    with pytest.raises(ValueError, match="does not fit"):
+        score_spans(term, projected[:10], spans)
 
 
 def test_sorting_moves_whole_parses_within_their_sentence():
