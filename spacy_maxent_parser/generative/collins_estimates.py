@@ -107,7 +107,10 @@ def _distributions(
             tables["modifiers"],
             n_symbols**2 * N_FEATURES * 2,
         ),
-        word_given(f"{modifier} side parent frame head {distance} tag > word", tables["modifiers"]),
+        # The two coarse levels are what knows that `week` heads adjuncts, whatever the verb.
+        word_given(
+            f"{modifier} > side parent > frame head {distance} tag > word", tables["modifiers"]
+        ),
         backed_off(
             "new_tag",
             "side > parent head label > tag other_tag > word other_word",

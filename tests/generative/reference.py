@@ -125,7 +125,8 @@ class Collins:
     def modifier(self, context, head, head_tag, head_word, what, gap, tag=None, word=None):
         yield "modifier", (what, gap, tag), nested(context, head, head_tag, head_word)
         if tag:
-            yield "word", word, nested((tag, what, context[:2], head, head_tag), head_word)
+            place, frame, _ = context
+            yield "word", word, nested((tag, what), place, (frame, head, head_tag), head_word)
 
     def phrase(self, node):
         parent, head = name(node), head_child(node)
