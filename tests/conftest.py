@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from spacy_maxent_parser.maxent import _kernels
+
 TREEBANKS = Path(__file__).resolve().parents[2] / "shared" / "treebanks"
 
 
@@ -11,3 +13,11 @@ def treebanks():
     if not TREEBANKS.is_dir():
         pytest.skip("needs the real treebanks in ../shared/treebanks")
     return TREEBANKS
+
+
+@pytest.fixture(params=_kernels.instruction_sets())
+def instruction_set(request):
+    """Runs a test with each set of kernels that this processor has."""
+    _kernels.use_instruction_set(request.param)
+    yield request.param
+    _kernels.use_instruction_set(_kernels.instruction_sets()[-1])

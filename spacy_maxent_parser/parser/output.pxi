@@ -75,6 +75,7 @@ cdef class Parser(Search):
                 raise ValueError("the search found no parse: the model's scores are not finite")
         for i in range(drain(&self.completed)):
             self.write_parse(&self.completed.items[i])
+            self.count_steps(self.sentence.n)
         (<int32_t*>grow(&self.sentence_ends, 4))[0] = self.scores_out.size // sizeof(double)
         return 0
 
@@ -150,6 +151,7 @@ def write_skeletons(const int32_t[:, ::1] rows, list names):
             if depth == 0:
                 skeletons.append(text.data[1:text.size].decode("utf-8"))
                 text.size = 0
+                PyErr_CheckSignals()
     finally:
         free(text.data)
     return skeletons

@@ -165,17 +165,23 @@ cdef class Search(Context):
         return insert(self.next, candidate)
 
     @cython.final
-    cdef inline int expand(self, State* state, int level, bint may_recur) except -1 nogil:
-        """Table 4's `advance`: proposes the state's successors."""
-        cdef int only, given = -1, n, i
-        cdef int mask = legal_actions(&self.sentence, state, &only)
-        cdef const Program* p = &self.model.programs[<int>state.procedure]
-        self.steps += 1 + (self.constraints.n_spans >> 3)
+    cdef inline int count_steps(self, int n) except -1 nogil:
+        """Listens for Ctrl-C now and then."""
+        self.steps += n
         if self.steps >= 1 << 16:
             self.steps = 0
             with gil:
                 PyErr_CheckSignals()
                 check_stop()
+        return 0
+
+    @cython.final
+    cdef inline int expand(self, State* state, int level, bint may_recur) except -1 nogil:
+        """Table 4's `advance`: proposes the state's successors."""
+        cdef int only, given = -1, n, i
+        cdef int mask = legal_actions(&self.sentence, state, &only)
+        cdef const Program* p = &self.model.programs[<int>state.procedure]
+        self.count_steps(1 + (self.constraints.n_spans >> 3))
         if self.given_actions != NULL:
             given = self.given_actions[level]
         elif self.given_tags != NULL and state.procedure == TAG:

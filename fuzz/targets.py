@@ -1,0 +1,237 @@
+"""One function for each target. It returns if its input was used, and raises Refused if the input
+got the error that users are promised. Anything else is a finding."""
+
+import gzip
+import logging
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from random import Random
+from typing import Any
+
+import mutate
+import numpy as np
+import toy
+from pipelines import PRESETS, SYSTEMS, TINY, assert_parsed, pipeline
+from spacy.tokens import Doc, DocBin
+from spacy.training import Example
+from spacy.vocab import Vocab
+
+from spacy_maxent_parser import ParseError
+from spacy_maxent_parser.maxent import _kernels
+from spacy_maxent_parser.maxent.adagrad import AdaGrad
+from spacy_maxent_parser.maxent.part import Part
+from spacy_maxent_parser.parser import dense
+from spacy_maxent_parser.parser._core import Procedures
+from spacy_maxent_parser.parser.actions import ActionSet
+from spacy_maxent_parser.parser.constraints import Phrase, constrain
+from spacy_maxent_parser.parser.derivation import derive
+from spacy_maxent_parser.parser.grammar import Grammar
+from spacy_maxent_parser.parser.search import Batch, SearchSettings, search
+from spacy_maxent_parser.parser.templates import parse_templates
+from spacy_maxent_parser.pipeline import parts
+from spacy_maxent_parser.pipeline.gold import gold_trees, make_gold_doc
+from spacy_maxent_parser.pipeline.recipe import config_file
+from spacy_maxent_parser.treebank.heads import HeadRules
+from spacy_maxent_parser.treebank.profiles import PROFILES
+from spacy_maxent_parser.treebank.reader import read_trees
+from spacy_maxent_parser.treebank.skeleton import to_skeleton
+
+np.seterr(all="ignore")
+logging.disable(logging.WARNING)
+
+TREES = toy.sample_trees()
+GRAMMAR = Grammar.from_trees(TREES, toy.TEMPLATES, verbs=["VB*"], conjunctions=["CC"])
+WORDS = [word for tree in TREES for word in tree.words()]
+BRACKETS = [
+    *(toy.SAMPLE / "dev.mrg").read_text().split("\n(")[1:],
+    " (IP-MAT (NP-SBJ *con*) (VBDI fór-fara) (CODE {COM:x}) (. .-.)) (ID 1,.2))",
+    'TOP (S (CODE <bracket>) (SU _) (" ") (REF (NP=2 (PRO$ its) (NN x))) (BES \'s)))',
+]
+PARTS = {name: s.to_bytes() for name, s in parts.read_folder(TINY / "maxent_parser").items()}
+STORED = [
+    doc
+    for name in ("parsed", "corpus")
+    for doc in list(DocBin().from_disk(TINY.parent / f"{name}.spacy").get_docs(Vocab()))[:8]
+]
+
+
+class Refused(Exception):
+    pass
+
+
+@contextmanager
+def refusing(kind: type[Exception] = ValueError, naming: str = "") -> Iterator[None]:
+    try:
+        yield
+    except kind as error:
+        if naming not in str(error) or "Out of bounds on buffer" in str(error):
+            raise
+        raise Refused from None
+
+
+def brackets(rng: Random) -> None:
+    text = mutate.text(rng, "".join(f"({tree}\n" for tree in rng.sample(BRACKETS, 2)))
+    data = text.encode(rng.choice(["utf-8"] * 6 + ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"]))
+    data = gzip.compress(data, mtime=0) if rng.random() < 0.1 else data
+    path = Path("input.mrg")
+    path.write_bytes(mutate.raw(rng, data) if rng.random() < 0.2 else data)
+    on_broken = rng.choice([None, lambda error: None])
+    with refusing(naming=str(path)):
+        trees = list(read_trees(path, rng.choice(list(PROFILES)), None, on_broken, annotated=True))
+    for tree in trees[:3]:
+        doc = make_gold_doc(Vocab(), tree)
+        (gold,) = gold_trees(doc)
+        assert len(gold.tokens) == len(doc) and gold.annotated.tags() == tree.tags()
+
+
+def parse_with(rng: Random, grammar: Grammar) -> None:
+    """Trains a little, and parses. The compiled heads must be those of the rules."""
+    batch, samples = toy.samples_of(grammar, rng.sample(TREES, 2))
+    tables = []
+    for events, _, _ in samples:
+        trainer = AdaGrad(0.1, 0.2, 1000, 0)
+        trainer.learn(events)
+        tables.append(trainer.table(events.n_actions))
+    procedures = Procedures(grammar, dense.programs(grammar, False), tables)
+    check_parses(grammar, batch, search(grammar, procedures, batch, SearchSettings(3, 3)))
+
+
+def check_parses(grammar: Grammar, batch: Batch, parses: Any) -> None:
+    trees = [t for i, n in enumerate(batch.lengths) for t in toy.trees_of(parses, i, "w" * n)]
+    for tree in trees:
+        grammar.head_rules.mark(tree)
+        derive(tree, grammar.actions)
+    assert parses.skeletons(parses.nodes) == [to_skeleton(tree) for tree in trees]
+
+
+def templates(rng: Random) -> None:
+    lines = config_file(rng.choice(["rich.templates", "paper.templates"])).read_text().split("\n")
+    share = rng.choice([0.1, 0.3, 1])
+    kept = [line for line in lines if line.startswith("[") or rng.random() < share]
+    text = mutate.text(rng, "\n".join(kept))
+    with refusing(naming="input"):
+        parse_templates(text, "input")
+    parse_with(rng, replace(GRAMMAR, template_text=text))
+
+
+def head_rules(rng: Random) -> None:
+    with refusing(naming="input"):
+        rules = HeadRules.from_text(mutate.text(rng, HeadRules.collins().to_text()), "input")
+    assert HeadRules.from_text(rules.to_text()).to_text() == rules.to_text()
+    parse_with(rng, replace(GRAMMAR, head_rules=rules))
+
+
+@cache
+def _pipeline(purpose: str, **config: Any) -> Any:
+    return pipeline(TINY, **config)
+
+
+def dirty_doc(rng: Random, vocab: Vocab) -> Doc:
+    start = rng.randrange(len(WORDS))
+    words = (WORDS * 10)[start : start + rng.choice([1, 2, 5, 12, 12, 30])]
+    return Doc(vocab, [rng.choice(mutate.SNIPPETS) if rng.random() < 0.1 else w for w in words])
+
+
+def model(rng: Random) -> None:
+    name = rng.choice(sorted(PARTS))
+    data, choice = PARTS[name], rng.random()
+    if choice < 0.1:
+        body = mutate.raw(rng, data[16:])
+        data = data[:12] + struct.pack("<I", zlib.crc32(body)) + body
+    else:
+        part = Part.from_bytes(data)
+        if choice < 0.45 or not part.arrays:
+            part.meta = mutate.json_value(rng, part.meta)
+        else:
+            key = rng.choice(list(part.arrays))
+            part.arrays[key] = mutate.array(rng, part.arrays[key])
+        data = part.to_bytes(level=0)
+    found = {key: parts.Source(key, value) for key, value in (PARTS | {name: data}).items()}
+    own = {"system": name} in SYSTEMS and rng.random() < 0.8
+    config = {"system": name} if own else rng.choice([*PRESETS, PRESETS[2], rng.choice(SYSTEMS)])
+    nlp = _pipeline("model", n_best=2, **config)
+    parser = nlp.get_pipe("maxent_parser")
+    with refusing(parts.ModelError):
+        docs = list(parser._load(found).pipe(dirty_doc(rng, nlp.vocab) for _ in range(3)))
+    for doc in docs:
+        assert_parsed(doc)
+    if rng.random() < 0.05:
+        gold = make_gold_doc(nlp.vocab, rng.choice(TREES))
+        with refusing():
+            parser.update([Example(gold, gold)])
+            parser.to_bytes()
+
+
+def stored(rng: Random) -> None:
+    doc = rng.choice(STORED).copy()
+    key = rng.choice(list(doc.user_data))
+    header, rest = doc.user_data[key].split(" ", 2)[2].split("\n", 1)
+    fields = [header, "\n", *rest.replace("\t", "\0\t\0").split("\0")]
+    i = rng.randrange(len(fields))
+    fields[i] = mutate.text(rng, fields[i])
+    body = "".join(fields)
+    doc.user_data[key] = f"1 {zlib.crc32(body.encode())} {body}"
+    if rng.random() < 0.1:
+        doc.user_data[key] = mutate.json_value(rng, doc.user_data[key])
+    readers = [read_trees_of, lambda doc: [gold.annotated for gold in gold_trees(doc)]]
+    with refusing(ParseError):
+        rng.choice(readers)(doc)
+
+
+def read_trees_of(doc: Doc) -> None:
+    for tree in (parse.tree for parses in doc._.parse_nbest for parse in parses):
+        str(tree), tree.to_penn(complements=True, traces=True), tree.to_dict()
+        tree.pretty(), tree.to_svg(), tree.to_nltk()
+        for node in tree.subtrees():
+            assert node.start <= node.head.i < node.end
+            assert all(node.start <= trace.start <= node.end for trace in node.traces)
+    assert all(token.text.isspace() or token._.parse_tree.is_leaf for token in doc)
+
+
+def core(rng: Random) -> None:
+    _kernels.use_instruction_set(rng.choice(_kernels.instruction_sets()))
+    if rng.random() < 0.5:
+        return random_search(rng)
+    nlp = _pipeline("core", n_best=rng.choice([1, 20]), **rng.choice(PRESETS + SYSTEMS))
+    for doc in nlp.pipe([dirty_doc(rng, nlp.vocab) for _ in range(3)]):
+        assert_parsed(doc)
+
+
+def random_search(rng: Random) -> None:
+    """Any size of grammar, any weights, any settings, and spans that may or may not be possible."""
+    n_tags, n_labels = (rng.choice([1, 2, 3, 14, 15, 28, 29, 30, 31, 70]) for _ in range(2))
+    tags, labels = (tuple(f"{c}{i}" for i in range(n)) for c, n in zip("tl", (n_tags, n_labels)))
+    actions = ActionSet(tags, labels, rng.randint(1, 4), rng.random() < 0.5)
+    sentences = [rng.choices(WORDS, k=rng.choice([1, 2, 3, 9, 40])) for _ in range(3)]
+    trees = [toy.random_tree(rng, actions, words) for words in sentences]
+    text = rng.choice([toy.TEMPLATES, config_file("rich.templates").read_text()])
+    grammar = replace(Grammar.from_trees(trees, text), actions=actions)
+    grammar = replace(
+        grammar, lexicon=replace(grammar.lexicon, set_ids=0 * grammar.lexicon.set_ids)
+    )
+    batch, samples = toy.samples_of(grammar, trees)
+    numbers = np.random.default_rng(rng.getrandbits(32))
+    tables = toy.random_tables(grammar, [sample.events.keys for sample in samples], numbers)
+    term = toy.random_term(grammar, numbers) if rng.random() < 0.5 else None
+    scale = rng.choice([1, 1, 1, 1e3, 1e30, math.inf]) if term else 1
+    vectors = (scale * numbers.normal(size=(len(batch.words), 8))).astype(np.float32)
+    procedures = Procedures(grammar, dense.programs(grammar, term is not None), tables, term)
+    k, m = rng.choices([1, 2, 7, 40], k=2)
+    q, margin = rng.choice([1, 0.9, 1e-9]), rng.choice([0, 3, math.inf])
+    settings = SearchSettings(k, m, q, margin, rng.random() < 0.3 and scale == 1, rng.randint(1, m))
+    given = None
+    if rng.random() < 0.5:
+        known = numbers.integers(-n_tags, n_tags, len(batch.words), np.int32).clip(-1)
+        spans = [[sorted(rng.sample(range(n + 1), 2)) for _ in "ab"] for n in batch.lengths]
+        phrases = [[Phrase(*span, rng.choice([None, *labels])) for span in own] for own in spans]
+        with refusing():
+            given = constrain(actions, batch.lengths, known, phrases, [None, labels[0], None])
+    with refusing(naming="not finite" if scale > 1e3 else "no error is expected"):
+        parses = search(grammar, procedures, batch, settings, term and term.project(vectors), given)
+    check_parses(grammar, batch, parses)

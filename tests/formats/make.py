@@ -1,0 +1,72 @@
+"""Makes the examples of what users store: `python tests/formats/make.py tests/formats/N`.
+
+Each numbered folder was written by the first release with its formats, and is never made again:
+every later release must open it. Add a folder when a format gets a new version.
+"""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import spacy
+from spacy.tokens import DocBin
+
+SAMPLE = Path(__file__).resolve().parents[2] / "assets" / "sample"
+TEXT = "The dog that we saw barked (twice).\nWho did she say “hello” to?"
+CONFIGS = [
+    *({"preset": name} for name in ("fast", "balanced", "accurate")),
+    *({"system": name} for name in ("collins1", "collins2", "collins3", "charniak")),
+]
+SMALL = [
+    "components.maxent_parser.model.hidden_width=32",
+    "components.maxent_parser.model.tok2vec.embed_width=16",
+    "components.maxent_parser.model.tok2vec.width=32",
+    "components.maxent_parser.model.tok2vec.depth=1",
+    'initialize.components.maxent_parser.optimizer={"name": "adagrad", "max_predicates": 900}',
+    "training.batcher.size=200",
+]
+
+
+def describe(doc):
+    """All that is stored with the Doc's parses."""
+    return [
+        {
+            "penn": parse.tree.to_penn(complements=True, traces=True),
+            "heads": [node.head.i for node in parse.tree.subtrees()],
+            "confidences": [node.confidence for node in parse.tree.subtrees()],
+            "log_prob": parse.log_prob,
+            "score": parse.score,
+            "is_fallback": parse.is_fallback,
+        }
+        for parses in doc._.parse_nbest
+        for parse in parses
+    ]
+
+
+def load(folder, config):
+    return spacy.load(folder / "model", config={"components": {"maxent_parser": config}})
+
+
+def make(folder):
+    def maxent(*arguments):
+        subprocess.run([sys.executable, "-m", "spacy", "maxent", *map(str, arguments)], check=True)
+
+    folder.mkdir()
+    maxent("convert", SAMPLE / "dev.mrg", "-o", folder / "corpus.spacy")
+    maxent(
+        *("train", SAMPLE / "train.mrg", "--dev", SAMPLE / "dev.mrg", "-o", folder / "model"),
+        *("--clusters", "none", "--passes", 12, *(f"--set={setting}" for setting in SMALL)),
+    )
+    docs = [load(folder, config | {"n_best": 2})(TEXT) for config in CONFIGS]
+    DocBin(docs=docs, store_user_data=True).to_disk(folder / "parsed.spacy")
+    corpus = DocBin().from_disk(folder / "corpus.spacy").get_docs(docs[0].vocab)
+    expected = {
+        "parsed": [{"config": c, "parses": describe(doc)} for c, doc in zip(CONFIGS, docs)],
+        "corpus": [str(tree) for doc in corpus for tree in doc._.parse_trees],
+    }
+    (folder / "expected.json").write_text(json.dumps(expected) + "\n")
+
+
+if __name__ == "__main__":
+    make(Path(sys.argv[1]))

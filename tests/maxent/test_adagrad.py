@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+
+from spacy_maxent_parser.maxent._kernels import ILLEGAL_SCORE, sum_predicates
+from spacy_maxent_parser.maxent.adagrad import AdaGrad
+from spacy_maxent_parser.maxent.table import padded_width
+from spacy_maxent_parser.maxent.trainer import Events
+
+KEYS = np.uint32([0x1234_5678, 0x9ABC_DEF0])
+TRUTH = [[0.7, 0.2, 0.1], [0.1, 0.3, 0.6]]  # p(action | predicate)
+
+
+def events(n=6000):
+    rng = np.random.default_rng(0)
+    actions = np.stack([rng.choice(3, n // 2, p=p) for p in TRUTH], axis=1).astype(np.int32)
+    masks = np.full((1, padded_width(3)), ILLEGAL_SCORE, np.float32)
+    masks[0, :3] = 0
+    ids = np.zeros(n, np.int32)
+    return Events(np.tile(KEYS, n // 2), np.arange(n + 1), actions.ravel(), ids, masks, 3)
+
+
+def probabilities(trainer):
+    table = trainer.table(3)
+    odds = np.exp([sum_predicates(table, KEYS[i : i + 1])[:3] for i in range(2)])
+    return odds / odds.sum(axis=1, keepdims=True)
+
+
+@pytest.mark.usefixtures("instruction_set")
+def test_it_finds_the_distribution_and_resumes_from_its_table():
+    trainer, resumed = AdaGrad(0.1, 0, 10, 0), AdaGrad(0.1, 0, 10, 1)
+    assert trainer.learn(events()) > trainer.learn(events())
+    np.testing.assert_allclose(probabilities(trainer), TRUTH, atol=0.03)
+    resumed.resume(trainer.table(3))
+    np.testing.assert_allclose(probabilities(resumed), probabilities(trainer), atol=1e-4)
+
+
+def test_pruning_leaves_the_trainer_whole():
+    pruned, whole = AdaGrad(0.1, 0.2, 1, 0), AdaGrad(0.1, 0.2, 10, 0)
+    for _ in range(2):
+        assert pruned.learn(events()) == whole.learn(events())
+        assert [len(trainer.table(3).weights()[0]) for trainer in (pruned, whole)] == [1, 2]
