@@ -50,16 +50,16 @@ class Engine:
     def __init__(self, model: TrainedModel, settings: Settings) -> None:
         self.model, self.settings = model, settings
         is_dense = model.has_dense and settings.preset != "fast"
-        self._term, self._encoder = model.dense if is_dense else (None, None)
+        self._term = model.dense[0] if is_dense else None
+        self._encoder = model.dense[1] if is_dense else None
         self._procedures = model.dense_procedures if is_dense else model.sparse_procedures
         self._system = None if settings.system == "maxent" else model.system(settings.system)
         candidates = PROPOSED if self._system else 1
         self.search_settings = settings.search(is_dense, candidates, model.recipe.table_4)
         is_judged = self._system is None and settings.preset != "fast"
         reranked = model.reranker if is_judged and settings.preset == "accurate" else None
-        self._reranker, self._calibration = reranked or (None, None)
-        if is_judged and not reranked:
-            self._calibration = model.calibration
+        self._reranker = reranked[0] if reranked else None
+        self._calibration = reranked[1] if reranked else model.calibration if is_judged else None
         sources = self._reranker.weights if self._reranker else ()
         self._judges = {n: model.system(n) for n in sources if n in SYSTEMS and n in model.parts}
         self.needs_words = self._system is not None or bool(self._judges)

@@ -29,7 +29,7 @@ def minimise(objective: Objective, x: Vector, iterations: int) -> Vector:
                 return x
         y = new_g - g
         if s @ y > 1e-10:
-            history.append((s, y, 1 / (s @ y)))
+            history.append((s, y, 1 / float(s @ y)))
         if loss - new_loss <= _TOLERANCE * abs(loss):
             return x + s
         x, loss, g = x + s, new_loss, new_g

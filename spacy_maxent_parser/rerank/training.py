@@ -45,7 +45,7 @@ class Sample:
     @property
     def errors(self) -> NDArray[np.int64]:
         """For each parse: its wrong and its missing brackets."""
-        return self.counts @ [-2, 1, 1]
+        return self.counts @ np.array([-2, 1, 1], np.int64)
 
     @cached_property
     def features(self) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int64]]:
