@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -48,7 +49,7 @@ def test_accurate_sorts_by_its_own_score():
     for parses in lists:
         assert len({str(p.tree) for p in parses}) == 5
         assert [p.score for p in parses] == sorted((p.score for p in parses), reverse=True)
-    assert any(a.log_prob < b.log_prob for a, b, *_ in lists)
+    assert any(a.log_prob < b.log_prob for parses in lists for a, b in pairwise(parses))
 
 
 @pytest.mark.parametrize("preset", ["balanced", "accurate"])
