@@ -1,6 +1,6 @@
 """The built-in encoder: summed embeddings of a word's atoms, under a bidirectional LSTM.
 
-It runs on our own kernels. They are several times as fast as Thinc's LSTM on a CPU, release the
+It runs on our own kernels, because Thinc's CPU LSTM fails a gradient check. They also release the
 GIL, and give each sentence the same bits whatever else is in the batch.
 """
 
