@@ -24,7 +24,7 @@ vars:
   profile: "penn"
   convert_options: ""  # such as "--skip-broken --encoding latin-1"
   config: "fast"  # a file of configs/
-  train_options: ""  # such as "--schedule.steps 3000"
+  train_options: ""  # such as "--system.seed 1"
   name: "maxent"
   version: "0.1.0"
 

@@ -20,7 +20,11 @@ from ._loading import FACTORY, load_pipeline
 _BUILT_IN = ("default", "fast", "paper", "cnn")
 _EVALUATIONS = 6
 _MIN_STEPS = 200  # an encoder that starts from nothing needs them, however few the trees
-_FINE_TUNING = {"schedule.passes": 8, "training.optimizer.learn_rate.initial_rate": 0.001}
+_FINE_TUNING = {
+    "schedule.passes": 8,
+    "training.optimizer.learn_rate.initial_rate": 0.002,
+    "training.optimizer.learn_rate.warmup_steps": 5,
+}
 
 
 class Plan:
@@ -98,23 +102,26 @@ class Plan:
     def fit_schedule(self) -> bool:
         """Turns [schedule]'s passes into steps. Says whether spaCy will score the last step,
         which it does only if that falls on `eval_frequency`."""
-        schedule, training = self.config.get("schedule", {}), self.config.interpolate()["training"]
-        if "passes" not in schedule:
+        training = self.config["training"]
+        if "passes" not in self.config.get("schedule", {}):
             return bool(training["eval_frequency"] == 1)
-        if "schedule.steps" in self._overrides:
-            return False
-        passes, size = schedule["passes"], training["batcher"].get("size")
+        steps = self._overrides.get("training.max_steps") or self._steps()
+        interval = self._overrides.get("training.eval_frequency", math.ceil(steps / _EVALUATIONS))
+        training.update(max_steps=steps, eval_frequency=interval)
+        rate = training["optimizer"].get("learn_rate")
+        if isinstance(rate, dict) and "total_steps" in rate:
+            rate["total_steps"] = steps
+        typer.echo(f"Training for {steps:,} steps", err=True)
+        return not training["max_epochs"] and not steps % interval
+
+    def _steps(self) -> int:
+        config = self.config.interpolate()
+        passes, size = config["schedule"]["passes"], config["training"]["batcher"].get("size")
         if not all(type(number) in (int, float) and number > 0 for number in (passes, size)):
             raise ValueError("schedule.passes and training.batcher.size must be positive numbers")
-        corpus = DocBin().from_disk(self.config["paths"]["train"])
-        steps = passes * sum(map(len, corpus.tokens)) / size
-        steps = max(steps, _MIN_STEPS if self._has_min_steps else 1)
-        interval = math.ceil(steps / _EVALUATIONS)
-        schedule["steps"] = interval * _EVALUATIONS
-        schedule["eval_frequency"] = self._overrides.get("schedule.eval_frequency", interval)
-        training = self.config.interpolate()["training"]
-        typer.echo(f"Training for {training['max_steps']:,} steps of {size:,} words", err=True)
-        return not training["max_epochs"] and not training["max_steps"] % training["eval_frequency"]
+        words = sum(map(len, DocBin().from_disk(config["paths"]["train"]).tokens))
+        steps = max(passes * words / size, _MIN_STEPS if self._has_min_steps else 1)
+        return int(math.ceil(steps / _EVALUATIONS) * _EVALUATIONS)
 
 
 def _load_base(model: str) -> tuple[Language, Any]:

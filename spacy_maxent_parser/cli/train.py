@@ -75,8 +75,6 @@ def train(
             nlp = _run(plan, checkpoints)
             tune_after_training(nlp, Path(plan.config["paths"]["dev"]))
             nlp.config["paths"].update(train=None, dev=None)
-            # `nlp.resume_training` reads this block without filling in its variables.
-            nlp.config["training"]["optimizer"] = nlp.config.interpolate()["training"]["optimizer"]
             nlp.to_disk(output)
     typer.echo(f"Saved the pipeline to {output}", err=True)
 

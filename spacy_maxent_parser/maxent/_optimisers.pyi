@@ -12,13 +12,3 @@ class OnlineWeights:
     def learn(self, events: Events, order: NDArray[np.int64]) -> float: ...
     def importance(self) -> _Floats: ...
     def rows(self, wanted: NDArray[np.int64]) -> tuple[NDArray[np.uint32], _Floats]: ...
-
-def add_expectations(
-    events: Events,
-    rows: NDArray[np.int32],
-    offsets: NDArray[np.int64],
-    first: int,
-    end: int,
-    weights: _Floats,
-    expected: _Floats,
-) -> float: ...

@@ -1,4 +1,4 @@
-"""The inner loops of AdaGrad and of Generalized Iterative Scaling."""
+"""The inner loops of AdaGrad."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcpy, memset
 
-from ._kernels cimport LANES, Kernels, kernels, prefetch
+from ._kernels cimport LANES, kernels, prefetch
 
 cdef float NEGLIGIBLE = 0.002  # a gradient not worth its cache misses
 cdef float SURPRISE = 0.15  # the error from which an event may bring in new predicates
@@ -220,32 +220,3 @@ cdef void* checked(void* memory) except NULL:
     if memory == NULL:
         raise MemoryError("no memory is left for the model's weights")
     return memory
-
-
-def add_expectations(events, const int32_t[::1] rows, const int64_t[::1] offsets, int64_t first,
-                     int64_t end, const float[:, ::1] weights, float[:, ::1] expected):
-    """Adds p(a | b) to expected[predicate, a] for the events from `first` to `end`.
-
-    Event i has the predicates rows[offsets[i]:offsets[i + 1]]. Returns the events' loss.
-    """
-    cdef const int32_t[::1] actions = events.actions, mask_ids = events.mask_ids
-    cdef const float[:, ::1] masks = events.masks
-    cdef int width = weights.shape[1], n
-    cdef float[::1] p = np.empty(masks.shape[1], np.float32)
-    cdef const Kernels* k = kernels()
-    cdef double loss = 0
-    cdef int64_t i, j
-    with nogil:
-        for i in range(first, end):
-            if i + 1 < end:
-                for j in range(offsets[i + 1], offsets[i + 2]):
-                    prefetch(&weights[rows[j], 0])
-                    prefetch(&expected[rows[j], 0])
-            n = offsets[i + 1] - offsets[i]
-            memset(&p[0], 0, p.shape[0] * sizeof(float))
-            k.gather_add(&weights[0, 0], width, &rows[0] + offsets[i], n, &p[0])
-            k.log_softmax(&p[0], &masks[mask_ids[i], 0], p.shape[0])
-            loss -= p[actions[i]]
-            k.exponentiate(&p[0], width)
-            k.scatter_add(&expected[0, 0], width, &rows[0] + offsets[i], n, &p[0])
-    return loss

@@ -3,13 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ._kernels import KEY_BLOCK, positions
-from ._optimisers import add_expectations
+from ._kernels import positions
+from ._scaling import FEATURE, ActiveFeatures
 from .table import PredicateTable
 from .trainer import Events, Report
-
-# Expectations are summed in 32 bits over this many events, and in 64 bits beyond.
-_PIECE = 200_000
 
 
 class GIS:
@@ -23,58 +20,69 @@ class GIS:
     def __init__(self, iterations: int, cutoff: int) -> None:
         self._iterations = iterations
         self._cutoff = cutoff
-        self.keys = np.zeros(0, np.uint32)
-        self.weights = np.zeros((0, 2), np.float32)
+        self._pairs = np.zeros(0, np.uint64)  # each feature's key and action, sorted
+        self._features = np.zeros(0, FEATURE)
         self.losses: list[float] = []  # before each iteration
 
     def resume(self, table: PredicateTable) -> None:
         keys, rows = table.weights()
         order = np.argsort(keys)
-        self.keys, self.weights = keys[order], rows[order]
+        predicates, actions = np.nonzero(rows[order])
+        self._add_features(_paired(keys[order][predicates], actions))
+        self._features["weight"] = rows[order][predicates, actions]
 
     def learn(self, events: Events, report: Report | None = None) -> float:
-        features, observed = self._select_features(events)
-        rows = positions(self.keys, events.keys)
-        offsets = np.concatenate([[0], np.cumsum(rows >= 0)])[events.offsets]
-        rows = rows[rows >= 0]
-        if not len(rows):
+        pairs = _paired(events.keys, np.repeat(events.actions, np.diff(events.offsets)))
+        pairs, counts = np.unique(pairs[events.keys != 0], return_counts=True)
+        pairs, observed = pairs[counts >= self._cutoff], counts[counts >= self._cutoff]
+        if not len(pairs):
             return 0.0
-        c = int(np.diff(offsets).max())
-        if c * len(events) == observed.sum():
-            c += 1  # a correction feature that is never seen would need an infinite weight
+        self._add_features(pairs)
+        trained = np.searchsorted(self._pairs, pairs)  # a resumed model's others stay as they are
+        keys, firsts = self._predicates()
+        features = self._features
+        active = ActiveFeatures(events, positions(keys, events.keys), firsts, features)
+        # A correction feature that is never seen would need an infinite weight.
+        c = active.most + (active.most * len(events) == observed.sum())
         total = c * len(events)
-        weights = self.weights.reshape(-1)
-        piece = np.zeros_like(self.weights)
         for iteration in range(1, self._iterations + 1):
-            expected, loss = np.zeros(len(features)), 0.0
-            for first in range(0, len(events), _PIECE):
-                end = min(first + _PIECE, len(events))
-                loss += add_expectations(events, rows, offsets, first, end, self.weights, piece)
-                expected += piece.reshape(-1)[features]
-                piece.reshape(-1)[features] = 0
+            features["expected"] = 0
+            loss = active.add_expectations()
+            expected = features["expected"][trained]
             # alpha *= (observed / expected) ** (1 / C)
             correction = np.log((total - observed.sum()) / max(total - expected.sum(), 1e-9))
-            weights[features] += (np.log(observed / expected) - correction) / c
+            features["weight"][trained] += (np.log(observed / expected) - correction) / c
             self.losses.append(loss)
             if report:
                 report(f"iteration {iteration}/{self._iterations}, loss {loss / len(events):.4f}")
         return self.losses[-1]
 
-    def _select_features(self, events: Events) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """Gives every feature a weight. Returns their flat indices and observed counts."""
-        pairs = events.keys.astype(np.uint64) << np.uint64(32)
-        pairs |= np.repeat(events.actions.astype(np.uint32), np.diff(events.offsets))
-        pairs, counts = np.unique(pairs[events.keys != 0], return_counts=True)
-        pairs, counts = pairs[counts >= self._cutoff], counts[counts >= self._cutoff]
-        feature_keys = (pairs >> np.uint64(32)).astype(np.uint32)
-        keys = np.union1d(self.keys, feature_keys)
-        width = -(-events.n_actions // KEY_BLOCK) * KEY_BLOCK
-        weights = np.zeros((len(keys), width), np.float32)
-        old = self.weights[:, :width]
-        weights[np.searchsorted(keys, self.keys), : old.shape[1]] = old
-        self.keys, self.weights = keys, weights
-        actions = (pairs & np.uint64(0xFFFFFFFF)).astype(np.int64)
-        return np.searchsorted(keys, feature_keys) * width + actions, counts
+    def _add_features(self, pairs: NDArray[np.uint64]) -> None:
+        pairs = np.union1d(self._pairs, pairs)
+        features = np.zeros(len(pairs), FEATURE)
+        features["action"] = pairs & np.uint64(0xFFFFFFFF)
+        features["weight"][np.searchsorted(pairs, self._pairs)] = self._features["weight"]
+        self._pairs, self._features = pairs, features
+
+    def _predicates(self) -> tuple[NDArray[np.uint32], NDArray[np.int64]]:
+        """The distinct keys, and the bounds of each one's run of features."""
+        keys, firsts = np.unique(self._pairs >> np.uint64(32), return_index=True)
+        return keys.astype(np.uint32), np.append(firsts, len(self._pairs)).astype(np.int64)
+
+    def weights(self, n_actions: int) -> tuple[NDArray[np.uint32], NDArray[np.float32]]:
+        """The sorted keys, and for each a row of log alpha."""
+        keys, firsts = self._predicates()
+        rows = np.zeros((len(keys), n_actions), np.float32)
+        predicates = np.repeat(np.arange(len(keys)), np.diff(firsts))
+        rows[predicates, self._features["action"]] = self._features["weight"]
+        return keys, rows
 
     def table(self, n_actions: int) -> PredicateTable:
-        return PredicateTable.build(self.keys, self.weights, n_actions)
+        return PredicateTable.build(*self.weights(n_actions), n_actions)
+
+
+def _paired(keys: NDArray[np.uint32], actions: NDArray[np.integer]) -> NDArray[np.uint64]:
+    pairs = keys.astype(np.uint64)
+    pairs <<= np.uint64(32)
+    pairs |= actions.astype(np.uint32)
+    return pairs

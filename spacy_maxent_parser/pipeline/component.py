@@ -208,7 +208,7 @@ class MaxentParser(Pipe):
         if self._training is not None:
             self._training.count_for_systems()
             self._set_model(None)
-        return self._model().parts
+        return self._model().parts_to_save()
 
     def _model(self) -> TrainedModel:
         with self._lock:

@@ -145,8 +145,13 @@ def grow(model: Model, grammar: Grammar) -> set[str]:
 
 
 def to_part(model: Model) -> Part:
-    part, encoder = Part(), model.layers[0]
+    part = Part()
     dense.DenseTerm.save(get_weights(model), part)
+    return with_encoder(model, part)
+
+
+def with_encoder(model: Model, part: Part) -> Part:
+    encoder = model.layers[0]
     if is_built_in(model):
         BiLSTM(encoder.attrs["vocabulary"], get_weights(encoder)).save(part)
     else:

@@ -95,6 +95,8 @@ def read_clusters(source: str) -> dict[str, int]:
             data = resources.files("spacy_lookups_data").joinpath(name).read_bytes()
         except ImportError:
             raise ImportError(f"{source} needs: pip install spacy-lookups-data") from None
+        except FileNotFoundError:
+            raise ValueError(f"{source}: the package has no clusters for this language") from None
         return dict(json.loads(gzip.decompress(data)))
     clusters = {}
     for number, line in enumerate(read_lines(source), 1):

@@ -7,6 +7,7 @@ from typing import Any
 
 from spacy.tokens import Doc
 from spacy.training import Example
+from spacy.util import logger
 
 from ..treebank.parseval import Bracket, Matches, brackets
 from ..treebank.profiles import PUNCTUATION
@@ -18,9 +19,10 @@ def score_brackets(
 ) -> dict[str, Any]:
     """Brackets are compared by character, counting neither whitespace nor gold punctuation."""
     ignored = PUNCTUATION if punctuation is None else punctuation
-    total = Matches()
+    total, has_trees = Matches(), []
     for example in examples:
         gold = gold_trees(example.reference)
+        has_trees.append(bool(gold))
         tags = {i: tag for s in gold for i, tag in zip(s.tokens, s.tree.tags())}
         counts = [
             token.i in tags and tags[token.i] not in ignored
@@ -31,6 +33,11 @@ def score_brackets(
         total += Matches.between(
             _brackets(example.reference, gold, positions),
             _brackets(example.predicted, gold_trees(example.predicted), positions),
+        )
+    if has_trees and not any(has_trees):
+        logger.warning(
+            "The parser has no score, because no reference has a tree. A corpus that is read with "
+            "gold_preproc, max_length or an augmenter loses its trees."
         )
     scores = total.scores()
     names = {"brackets_p": "precision", "brackets_r": "recall", "brackets_f": "f1"}

@@ -5,7 +5,7 @@ import logging
 import random
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
@@ -160,13 +160,12 @@ class Training:
         for doc in references:
             sentences = []
             for gold in gold_trees(doc):
-                self._grow(gold.tree)
                 expected = self._expected[hash(tuple(gold.tree.words()))]
                 self._has_new_words |= not expected
                 if self._systems:
                     self._queue_for_systems(gold.annotated, max(expected, 1))
                 try:
-                    sentences.append(self._sentence(gold.tree, gold.tokens))
+                    sentences.append(self._admit(gold.tree, gold.tokens))
                 except Inexpressible as error:
                     self.n_inexpressible += 1
                     logger.warning(
@@ -193,18 +192,18 @@ class Training:
         except Inexpressible:  # it has a label that this treebank does not use
             return sentence
 
-    def _grow(self, tree: Node) -> None:
-        """Adds the tree's new tags and labels."""
+    def _admit(self, tree: Node, tokens: list[int]) -> _Sentence:
+        """Adds the tree's new tags and labels to the grammar, if it has any."""
+        with suppress(Inexpressible):
+            return self._sentence(tree, tokens)
         actions, nodes = self.grammar.actions, tree.postorder()
         tags = {node.label for node in nodes if node.word is not None}
         labels = {node.label for node in nodes if node.word is None}
-        unary = unary_depth(tree)
-        is_known = tags <= actions.tag_ids.keys() and labels <= actions.label_ids.keys()
-        if is_known and unary <= actions.max_unary:
-            return
-        self._set_grammar(replace(self.grammar, actions=actions.extended(tags, labels, unary)))
+        actions = actions.extended(tags, labels, unary_depth(tree))
+        self._set_grammar(replace(self.grammar, actions=actions))
         if self.slot is not None:
             self._resized |= encoder.grow(self.slot, self.grammar)
+        return self._sentence(tree, tokens)
 
     def _admit_tags(self, batch: Batch, sentences: list[_Sentence]) -> Batch:
         """The tag dictionary was made from other trees, so it must learn these words' new tags."""
