@@ -104,7 +104,7 @@ class Collins:
     def events(self, tree):
         tag, word = self.lexical(tree)
         yield from self.modifier(
-            ("top", (), False), (), (), (), (name(tree), 0, 0, 0), 0, tag, word
+            ("top", (), False), (), (), (), (name(tree), False, ()), 0, tag, word
         )
         words = [x for x in tree.leaves() if x.label not in (*MARKS, "TRACE")]
         for place in ["initial"] + ["inner"] * (len(words) - 1):
