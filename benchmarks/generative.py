@@ -47,7 +47,7 @@ class Experiment:
 
     @cached_property
     def gold(self) -> list[Annotations]:
-        return [read_annotations(tree, self.parser.head_rules) for tree in self.test]
+        return [read_annotations(tree, self.parser._head_rules) for tree in self.test]
 
     @cached_property
     def lists(self) -> list[NBest]:
@@ -55,12 +55,12 @@ class Experiment:
 
     def propose(self, gold: Sequence[Annotations]) -> list[NBest]:
         sentences = [[unescape(word) for word in each.tree.words()] for each in gold]
-        return self.parser.nbest_lists(sentences, CANDIDATES)
+        return self.parser._nbest_lists(sentences, CANDIDATES)
 
     @cache  # noqa: B019 - there is one experiment
     def trained(self, name: str) -> tuple[System[Any], float]:
         start = time.perf_counter()
-        system = make_system(name, self.parser.head_rules)
+        system = make_system(name, self.parser._head_rules)
         system.observe(self.train)
         system.to_part().to_bytes()
         return system, time.perf_counter() - start
@@ -185,12 +185,12 @@ def chart(experiment: Experiment) -> None:
 
 
 def distance(experiment: Experiment) -> None:
-    """Table 7 of the paper, on every third sentence."""
+    """Table 7 of the paper, on every sixth sentence."""
     for name in SYSTEMS[:2]:
         system: Any = experiment.trained(name)[0]
         for row, columns in TABLE_7.items():
             system.smoothing = replace(system.smoothing, distance=columns)
-            show(f"{name}, all spans, {row}", over_all_spans(experiment, system, 3))
+            show(f"{name}, all spans, {row}", over_all_spans(experiment, system, 6))
 
 
 def speed(experiment: Experiment) -> None:
