@@ -48,7 +48,7 @@ def examples_of(nlp, trees=TREES):
 def start(tok2vec=None, trees=TREES, nlp=None, **settings):
     """An initialized pipeline, its optimizer and its examples."""
     fix_random_seed(0)
-    nlp = nlp or spacy.blank("en")
+    nlp = nlp or spacy.blank("xx")  # its tokenizer is the quickest to make
     nlp.add_pipe(NAME, config={"model": tok2vec and dense_term(tok2vec)})
     nlp.config["initialize"]["components"][NAME] = {"clusters": None} | settings
     examples = examples_of(nlp, trees)

@@ -12,7 +12,7 @@ class ActiveFeatures:
     def __init__(
         self,
         events: Events,
-        rows: NDArray[np.int32],
+        predicates: NDArray[np.int32],
         firsts: NDArray[np.int64],
         features: NDArray[Any],
     ) -> None: ...

@@ -11,7 +11,7 @@ from typing import Any
 from ..maxent.adagrad import AdaGrad
 from ..maxent.gis import GIS
 from ..maxent.trainer import Trainer
-from ..parser.actions import check_symbol
+from ..parser.actions import PROCEDURES, check_symbol
 from ..treebank.files import read_lines
 from ..treebank.node import Node
 from .settings import SYSTEMS
@@ -38,7 +38,7 @@ class Recipe:
         name = self.optimizer.get("name")
         if name not in _OPTIMIZERS:
             raise ValueError(f"optimizer.name must be adagrad or gis, not {name!r}")
-        for key, value in self._options.items():
+        for key, value in (pair for i in range(len(PROCEDURES)) for pair in self._options(i).items()):
             default = _OPTIMIZERS[name].get(key)
             if default is None:
                 raise ValueError(f"{name} takes {', '.join(_OPTIMIZERS[name])}, and not {key!r}")
@@ -62,18 +62,22 @@ class Recipe:
         ):
             raise ValueError(f"table_4 needs whole K and M, and Q up to 1, not {search!r}")
 
-    @property
-    def _options(self) -> dict[str, Any]:
+    def _options(self, procedure: int) -> dict[str, Any]:
+        """An option is one value, or a list with one for each procedure."""
         options = _OPTIMIZERS[self.optimizer["name"]] | self.optimizer
         del options["name"]
-        return options
+        return {
+            key: v[procedure] if isinstance(v, list | tuple) and len(v) == len(PROCEDURES) else v
+            for key, v in options.items()
+        }
 
     @property
     def is_online(self) -> bool:
         return bool(self.optimizer["name"] == "adagrad")
 
-    def trainer(self, seed: int) -> Trainer:
-        return AdaGrad(**self._options, seed=seed) if self.is_online else GIS(**self._options)
+    def trainer(self, procedure: int, seed: int) -> Trainer:
+        options = self._options(procedure)
+        return AdaGrad(**options, seed=seed) if self.is_online else GIS(**options)
 
 
 def config_file(name: str) -> Path:

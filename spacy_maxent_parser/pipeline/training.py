@@ -17,7 +17,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from thinc.api import Model, Optimizer
 
-from ..generative.systems import MissingAnnotation, make_system
+from ..generative.systems import MissingAnnotation, System, make_system
 from ..maxent.part import Part
 from ..maxent.progress import Progress
 from ..parser import dense
@@ -87,9 +87,9 @@ class Training:
         seed = int(np.random.randint(2**31))
         self._random = random.Random(seed)
         self._progress = Progress()
-        self._trainers = [recipe.trainer(seed + i) for i in range(len(PROCEDURES))]
+        self._trainers = [recipe.trainer(i, seed + i) for i in range(len(PROCEDURES))]
         self._sentences: WeakKeyDictionary[Doc, list[_Sentence]] = WeakKeyDictionary()
-        self._systems = {name: make_system(name, grammar.head_rules) for name in recipe.systems}
+        self._systems: dict[str, System[Any] | None] = dict.fromkeys(recipe.systems)
         self._expected = Counter(hash(tuple(tree.words())) for tree in trees)
         self._observed: Counter[int] = Counter()
         self._unobserved: list[Node] = []
@@ -109,8 +109,7 @@ class Training:
             trainer.resume(table)
         if slot is not None:
             encoder.resume(slot, *model.dense)
-        names = [name for name in model.recipe.systems if name in model.parts]
-        training._systems = {name: model.system(name) for name in names}
+        training._systems = {name: None for name in model.recipe.systems if name in model.parts}
         # The reranker trusts counts from the old treebank, and would overrule what is learned now.
         stale = ("grammar", "sparse", "dense", "reranker")
         training._finished = {k: v for k, v in model.parts.items() if k not in stale}
@@ -270,7 +269,8 @@ class Training:
     @rare_collections()
     def count_for_systems(self) -> None:
         trees, self._unobserved = self._unobserved, []
-        for name, system in list(self._systems.items()) if trees else ():
+        for name in self._systems if trees else ():
+            system = self._systems[name] = self._systems[name] or self._open_system(name)
             self._report(f"counting {len(trees):,} trees for {name}")
             try:
                 system.observe(trees)
@@ -278,6 +278,13 @@ class Training:
                 logger.warning("%s does not learn from these trees: %s", name, error)
             else:
                 self._finished[name] = _live(name, system.to_part)
+
+    def _open_system(self, name: str) -> System[Any]:
+        system = make_system(name, self.grammar.head_rules)
+        if name in self._finished:
+            with self._finished[name].opened() as part:
+                system.load(part)
+        return system
 
     def parts(self) -> Parts:
         """The model as it stands. Each part is good until the next update."""

@@ -28,14 +28,14 @@ def with_cnn():
 
 
 def with_vectors():
-    nlp, rng = spacy.blank("en"), np.random.default_rng(0)
+    nlp, rng = spacy.blank("xx"), np.random.default_rng(0)
     for word in ("dog", "cat", "horse", "rained"):
         nlp.vocab.set_vector(word, rng.normal(size=8).astype("f"))
     return start(CNN | {"pretrained_vectors": True}, nlp=nlp)
 
 
 def with_listener():
-    nlp = spacy.blank("en")
+    nlp = spacy.blank("xx")
     nlp.add_pipe("tok2vec", config={"model": CNN})
     return start(LISTENER, nlp=nlp)
 
@@ -100,7 +100,7 @@ def test_the_command_fine_tunes_it(make, tmp_path):
 
 
 def test_a_model_refuses_another_kind_of_encoder():
-    nlp = spacy.blank("en")
+    nlp = spacy.blank("xx")
     parser = nlp.add_pipe(NAME, config={"model": dense_term(CNN)})
     parser.from_bytes(trained(BILSTM).get_pipe(NAME).to_bytes())
     with pytest.raises(ValueError, match="another kind of encoder"):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import toy
 
+from spacy_maxent_parser.maxent._scaling import FEATURE, ActiveFeatures
 from spacy_maxent_parser.maxent.gis import GIS
 from spacy_maxent_parser.maxent.trainer import Events
 from spacy_maxent_parser.parser.actions import TAG, ActionSet
@@ -63,6 +64,26 @@ def test_the_likelihood_never_falls_for_any_procedure():
         gis = GIS(iterations=30, cutoff=5)
         gis.learn(sample.events)
         assert (np.diff(gis.losses) < 0).all()
+
+
+def test_predicates_with_many_features_have_the_same_expectations():
+    rng, n = np.random.default_rng(0), 5000
+    masks = ActionSet(tuple("abcdefghi"), ("X",)).masks(TAG, [range(9), range(5)])
+    mask_ids = rng.integers(2, size=n, dtype=np.int32)
+    predicates = np.stack([rng.integers(2, size=n), rng.integers(2, 4, size=n)], axis=1)
+    actions = [range(9), [1, 7], [0, 2, 3, 5, 6, 8], [4]]
+    features = np.array([(a, rng.normal(), 0) for own in actions for a in own], FEATURE)
+    owners = np.repeat(range(4), list(map(len, actions)))
+    events = Events(predicates.ravel(), 2 * np.arange(n + 1), 0 * mask_ids, mask_ids, masks, 9)
+    firsts = np.searchsorted(owners, range(5))
+    loss = ActiveFeatures(events, np.int32(predicates.ravel()), firsts, features).add_expectations()
+    weights = np.zeros((4, 9))
+    weights[owners, features["action"]] = features["weight"]
+    p = np.exp(weights[predicates].sum(axis=1) + masks[mask_ids, :9])
+    p /= p.sum(axis=1, keepdims=True)
+    expected = np.eye(4)[predicates].sum(axis=1).T @ p
+    assert features["expected"] == pytest.approx(expected[owners, features["action"]], rel=1e-4)
+    assert loss == pytest.approx(-np.log(p[:, 0]).sum(), rel=1e-4)
 
 
 def test_a_sample_without_features_gives_an_empty_table():

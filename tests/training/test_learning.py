@@ -27,7 +27,7 @@ from spacy_maxent_parser.maxent import progress
 from spacy_maxent_parser.pipeline.gold import make_gold_doc
 from spacy_maxent_parser.treebank.reader import parse_tree
 
-GIS = {"name": "gis", "iterations": 3, "cutoff": 1}
+GIS = {"name": "gis", "iterations": [2, 2, 3, 4], "cutoff": 1}
 KINDS = {
     "adagrad": {},
     "gis": {"optimizer": GIS, "templates": "paper", "labelled_joins": True},

@@ -4,7 +4,7 @@ import json
 
 import pytest
 import spacy
-from small_training import NAME, ROOT, TREES, parsed
+from small_training import ROOT, TREES, parsed
 from spacy.cli import app
 from spacy.tokens import DocBin
 from spacy.training import Corpus
@@ -35,11 +35,11 @@ def paths(tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", CONFIGS)
 def test_debug_train_and_evaluate(name, paths, tmp_path):
     config = ROOT / "configs" / f"{name}.cfg"
-    unclustered = f"--initialize.components.{NAME}.clusters", "null"
+    lang = "--nlp.lang", "xx"
     # Twenty trees are too few, which is all that it may complain of.
-    report = run("debug data", config, *paths, *unclustered, exit_code=1).output
+    report = run("debug data", config, *paths, *lang, exit_code=1).output
     assert "Pipeline can be initialized with data" in report and "1 error" in report
-    run("train", config, "-o", "out", *paths, *unclustered, *CONFIGS[name].split())
+    run("train", config, "-o", "out", *paths, *lang, *CONFIGS[name].split())
     run("evaluate out/model-best a.spacy -o scores.json")
     assert json.loads((tmp_path / "scores.json").read_text())["brackets_f"] > 0.9
 

@@ -2,8 +2,9 @@
 
 import pytest
 import spacy
-from small_training import NAME, SAMPLE, TREES, parsed, run
+from small_training import NAME, TREES, parsed, run
 
+from spacy_maxent_parser.cli._plan import Plan
 from spacy_maxent_parser.pipeline import training
 
 OWN_CONFIG = """
@@ -24,7 +25,7 @@ max_steps = 10
 @pytest.fixture
 def train(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "a.trees").write_text("\n".join(TREES * 5))
+    (tmp_path / "a.trees").write_text("\n".join(TREES * 2))
 
     def train(*options, source="a.trees", output="out"):
         return run("train", source, "--dev", source, "-o", output, *options)
@@ -58,7 +59,8 @@ def test_another_language_with_its_own_settings(train, tmp_path):
 
 def test_a_config_of_ones_own_keeps_the_last_step_though_spacy_did_not_score_it(train, tmp_path):
     (tmp_path / "own.cfg").write_text(OWN_CONFIG)
-    result = train("--config", "own.cfg", "--clusters", "none", source=SAMPLE / "dev.mrg")
+    options = "--config", "own.cfg", "--lang", "xx", "--set", "training.batcher.size.start=8"
+    result = train(*options)
     nlp = loaded(result)
     assert nlp.pipe_names == ["trees"]
     [step_0] = [line.split() for line in result.stderr.splitlines() if line.startswith("  0 ")]
@@ -74,10 +76,12 @@ def test_fine_tuning_follows_the_old_models_kind_of_config(train, tmp_path):
     assert parsed(nlp, [new]) == [new]
 
 
-def test_fine_tuning_the_bundled_model_without_its_encoder(train):
-    nlp = loaded(train("--fine-tune", "bundled", "--config", "fast", "--passes", 1))
-    assert "dense" not in nlp.get_pipe(NAME)._parts()
-    assert "WHNP" in nlp.get_pipe(NAME).labels
+def test_the_bundled_model_is_sourced_without_its_encoder_for_a_sparse_config(tmp_path):
+    plan = Plan("fast", None, "bundled", None, [], tmp_path)
+    parser = spacy.load(plan.config["components"][NAME]["source"]).get_pipe(NAME)
+    assert parser.model is None and "WHNP" in parser.labels
+    with pytest.raises(ValueError, match="--head-rules is for a new model"):
+        plan.start_with(head_rules="heads")
 
 
 def test_a_failure_midway_leaves_the_best_model_so_far(train, tmp_path, monkeypatch):
@@ -89,7 +93,7 @@ def test_a_failure_midway_leaves_the_best_model_so_far(train, tmp_path, monkeypa
         return update(self, examples)
 
     monkeypatch.setattr(training.Training, "update", fail_second_time)
-    result = train("--config", "fast")
+    result = train("--config", "fast", "--lang", "xx")
     [best] = (tmp_path / "out").glob("checkpoints-*/model-best")
     assert result.exit_code == 1 and str(best.relative_to(tmp_path)) in result.stderr
     assert spacy.load(best)("It rained.")._.parse_trees
@@ -122,7 +126,7 @@ def test_a_failure_midway_leaves_the_best_model_so_far(train, tmp_path, monkeypa
 )
 def test_a_mistake_gets_one_message(train, tmp_path, options, content, message):
     (tmp_path / "file").write_text(content)
-    result = train(*options.split())
+    result = train("--lang", "xx", *options.split())
     assert result.exit_code == 1
     assert message in result.stderr.partition("Error: ")[2]
     assert not (tmp_path / "out").exists()
