@@ -14,7 +14,7 @@ if sys.platform == "win32":
     compile_args, link_args = ["/O2"], []
 elif CHECKED:
     link_args = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
-    compile_args = ["-O1", "-g", *link_args]
+    compile_args = ["-O0", "-g1", *link_args]  # optimising takes longer than it saves
 else:
     compile_args, link_args = ["-O2", "-g0", "-fno-math-errno", "-fno-trapping-math"], []
 

@@ -153,8 +153,8 @@ def model(rng: Random) -> None:
             part.arrays[key] = mutate.array(rng, part.arrays[key])
         data = part.to_bytes(level=0)
     found = {key: parts.Source(key, value) for key, value in (PARTS | {name: data}).items()}
-    own = {"system": name} in SYSTEMS and rng.random() < 0.8
-    config = {"system": name} if own else rng.choice([*PRESETS, PRESETS[2], rng.choice(SYSTEMS)])
+    config = {"system": name} if {"system": name} in SYSTEMS else PRESETS[1 + (name == "reranker")]
+    config = config if rng.random() < 0.7 else rng.choice(PRESETS + SYSTEMS)
     nlp = _pipeline("model", n_best=2, **config)
     parser = nlp.get_pipe("maxent_parser")
     with refusing(parts.ModelError):

@@ -57,6 +57,20 @@ static void run_dense(const Kernels* k, float* out) {
     k->lstm_cell_gradient(gates, a, out, b, N, out + 2 * N);
 }
 
+static void run_quantised(const Kernels* k, float* out) {
+    float values[M * N], scales[N];
+    uint8_t levels[M * N];
+    int8_t weights[N * N];
+    int32_t rows[M] = {3, 0, 6, 1, 2, 5, 4};
+    for (int i = 0; i < M * N; i++) values[i] = (rand() % 127 - 63.2f) / MAXENT_LEVELS;
+    for (int i = 0; i < N * N; i++) weights[i] = rand() % 127 - MAXENT_LEVELS;
+    for (int i = 0; i < N; i++) scales[i] = 1e-4f * i;
+    Quantised matrix = {weights, scales, values, N, N};
+    k->quantise(values, M * N, levels);
+    k->multiply_quantised(levels, N, scales, rows, M, &matrix, values, out, N);
+    k->multiply_quantised(levels, N, NULL, rows, M, &matrix, NULL, out, N);
+}
+
 int main(void) {
     static float results[3][RESULTS];
     const Kernels* sets[3];
@@ -65,6 +79,7 @@ int main(void) {
         srand(1);
         run_sparse(sets[i], results[i]);
         run_dense(sets[i], results[i] + RESULTS / 4);
+        run_quantised(sets[i], results[i] + 3 * RESULTS / 4);
         for (int j = 0; j < RESULTS; j++) {
             float difference = fabsf(results[i][j] - results[0][j]);
             if (!(difference <= largest) && !isnan(largest)) largest = difference;

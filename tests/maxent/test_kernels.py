@@ -53,6 +53,20 @@ def test_multiply(m, k, n):
     np.testing.assert_allclose(c[:, :n], a @ b + bias, atol=1e-4)
 
 
+@pytest.mark.parametrize("m, k, n", [*((m, 8, 70) for m in range(6)), (70, 256, 64)])
+@pytest.mark.parametrize("extreme", [False, True])
+def test_multiply_in_7_bits(m, k, n, extreme):
+    """The weights are on the grid already, so the product is exact unless a sum overflows."""
+    rng = np.random.default_rng(m)
+    x, levels = rng.integers(1, 128, (m, k), np.uint8), rng.integers(-63, 64, (k, n))
+    levels[0] = 63
+    if extreme:
+        x[:], levels[:] = 127, rng.choice([-63, 63], n)
+    matrix, bias = (levels * rng.uniform(0.001, 0.002, n)).astype(np.float32), floats(n)
+    product = _kernels.QuantisedMatrix(matrix, bias).multiply(x)
+    np.testing.assert_allclose(product[:, :n], (x - 64.0) / 63 @ matrix + bias, atol=1e-4)
+
+
 def test_gather_and_scatter():
     table, sums = floats(5, 32), floats(3, 32)
     rows = np.int32([[0, 0, 4], [-1, 2, -1], [-1, -1, -1]])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import toy
 
-from spacy_maxent_parser.maxent._kernels import QuantisedMatrix, use_instruction_set
+from spacy_maxent_parser.maxent._kernels import use_instruction_set
 from spacy_maxent_parser.maxent.part import Part
 from spacy_maxent_parser.parser import bilstm, dense
 from spacy_maxent_parser.parser._core import Procedures
@@ -45,33 +45,20 @@ def plain_encode(network, words):
     return x
 
 
-def test_the_bilstm_is_an_lstm_and_gives_the_same_bits_in_any_batch(instruction_set):
+def test_the_bilstm_is_an_lstm_in_training_and_nearly_so_in_7_bits(instruction_set):
     network = random_network()
-    vectors = network.encode(BATCH)
     expected = np.vstack([plain_encode(network, words) for words in SENTENCES])
-    in_training, _ = network.begin_update(BATCH, 0, np.random.default_rng(0))
-    np.testing.assert_allclose(in_training, expected, atol=2e-5)
-    error = (vectors - 64.0) / 63 - expected  # parsing runs in 7 bits
-    assert error.std() < 0.06 * expected.std()
-    alone = [network.encode(Batch.of(GRAMMAR, [words])) for words in SENTENCES]
-    np.testing.assert_array_equal(vectors, np.vstack(alone))
+    vectors, _ = network.begin_update(BATCH, 0, np.random.default_rng(0))
+    np.testing.assert_allclose(vectors, expected, atol=2e-5)
+    errors = np.abs((network.encode(BATCH) - 64.0) / 63 - expected)
+    assert errors.max() < 0.05 and errors.mean() < 0.01
 
 
-@pytest.mark.parametrize("n_rows", [1, 2, 3, 4, 37])
-def test_a_quantised_product_is_exact_on_whole_levels(instruction_set, n_rows):
-    rng = np.random.default_rng(n_rows)
-    matrix = rng.integers(-63, 64, (24, 70)).astype(np.float32)
-    levels = rng.integers(1, 128, (n_rows, 24)).astype(np.uint8)
-    matrix[:8], levels[0] = 63, 127  # the largest sums that 16 bits must hold
-    bias = rng.normal(size=70).astype(np.float32)
-    product = QuantisedMatrix(matrix, bias).multiply(levels)
-    np.testing.assert_allclose(product[:, :70], (levels - 64.0) / 63 @ matrix + bias, atol=1e-3)
-
-
-def test_more_sentences_than_run_side_by_side_get_the_same_bits():
+def test_it_gives_a_sentence_the_same_bits_in_any_batch(instruction_set):
     network = random_network()
-    many = network.encode(Batch.of(GRAMMAR, SENTENCES * 40))
-    np.testing.assert_array_equal(many, np.tile(network.encode(BATCH), (40, 1)))
+    alone = [network.encode(Batch.of(GRAMMAR, [words])) for words in SENTENCES]
+    together = network.encode(Batch.of(GRAMMAR, SENTENCES * 15))
+    np.testing.assert_array_equal(together, np.vstack(alone * 15))
 
 
 def assert_gradients(loss, weights, gradients):

@@ -26,7 +26,8 @@ def folder(tmp_path):
 def use(folder, name="grammar"):
     """Parses with settings that need this part."""
     is_system = name.startswith(("collins", "charniak"))
-    nlp = pipeline(TINY, **{"system": name} if is_system else {"preset": "accurate"})
+    preset = "balanced" if name == "confidence" else "accurate"
+    nlp = pipeline(TINY, **{"system": name} if is_system else {"preset": preset})
     nlp.get_pipe("maxent_parser").from_disk(folder)
     return results(nlp("The dog saw a cat."))
 
