@@ -22,12 +22,12 @@ import spacy
 from spacy_maxent_parser.generative.annotations import Annotations, read_annotations
 from spacy_maxent_parser.generative.dependencies import DependencyScores
 from spacy_maxent_parser.generative.systems import (
-    CANDIDATES,
     SYSTEMS,
     Analysis,
     System,
     make_system,
 )
+from spacy_maxent_parser.pipeline.settings import PROPOSED
 from spacy_maxent_parser.treebank.nbest import NBest
 from spacy_maxent_parser.treebank.node import Node
 from spacy_maxent_parser.treebank.parseval import SHORT, Matches, Parseval
@@ -55,7 +55,7 @@ class Experiment:
 
     def propose(self, gold: Sequence[Annotations]) -> list[NBest]:
         sentences = [[unescape(word) for word in each.tree.words()] for each in gold]
-        return self.parser._nbest_lists(sentences, CANDIDATES)
+        return self.parser._nbest_lists(sentences, PROPOSED)
 
     @cache  # noqa: B019 - there is one experiment
     def trained(self, name: str) -> tuple[System[Any], float]:

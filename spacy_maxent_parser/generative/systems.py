@@ -9,7 +9,6 @@ from .collins import Collins
 from .system import Analysis, MissingAnnotation, System
 
 __all__ = [
-    "CANDIDATES",
     "SYSTEMS",
     "Analysis",
     "MissingAnnotation",
@@ -19,7 +18,6 @@ __all__ = [
 ]
 
 SYSTEMS = ("collins1", "collins2", "collins3", "charniak")
-CANDIDATES = 10  # the length of maxent list from which they parse best
 
 
 def make_system(name: str, head_rules: HeadRules) -> System[Any]:

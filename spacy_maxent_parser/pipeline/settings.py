@@ -17,7 +17,7 @@ _LIST_MARGIN = 14.0
 _CONSTRAINED_BEAM = 8  # a hypothesis may learn of a constraint only some words later
 _RERANKED_MARGIN = 1.0  # more than `balanced` has: the reranker seldom picks a parse further back
 RERANKED = 50  # the length of the list that the reranker chooses from
-PROPOSED = 50  # and of the list that a generative system works from
+PROPOSED = 10  # and of the list that a generative system works from: a longer one gains nothing
 
 
 @dataclass(frozen=True)
