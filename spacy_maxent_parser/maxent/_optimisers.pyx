@@ -116,7 +116,7 @@ cdef class OnlineWeights:
 
     def learn(self, events, const int64_t[::1] order):
         """One step for each event in `order`. Returns their loss."""
-        cdef const uint32_t[::1] keys = events.keys
+        cdef const uint32_t[::1] keys = events.keys if len(events.keys) else np.zeros(1, np.uint32)
         cdef const int64_t[::1] offsets = events.offsets
         cdef const int32_t[::1] actions = events.actions, mask_ids = events.mask_ids
         cdef const float[:, ::1] masks = events.masks

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -32,6 +34,13 @@ def test_it_finds_the_distribution_and_resumes_from_its_table():
     np.testing.assert_allclose(probabilities(trainer), TRUTH, atol=0.03)
     resumed.resume(trainer.table(3))
     np.testing.assert_allclose(probabilities(resumed), probabilities(trainer), atol=1e-4)
+
+
+def test_events_in_which_no_predicate_is_true():
+    trainer = AdaGrad(0.1, 0, 10, 0)
+    bare = replace(events(4), keys=KEYS[:0], offsets=np.zeros(5, "i8"))
+    assert trainer.learn(bare) == pytest.approx(4 * np.log(3))
+    np.testing.assert_allclose(probabilities(trainer), 1 / 3, rtol=1e-6)
 
 
 def test_pruning_leaves_the_trainer_whole():

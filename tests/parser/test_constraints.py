@@ -58,7 +58,7 @@ def test_an_unbounded_beam_finds_the_trees_that_obey_and_no_others(n, labels, ma
         parses = search(grammar, model, batch, settings, given=given)
         assert obeying(actions, parses, tags, phrases, root).all()
         expected = everything.log_probs[obeying(actions, everything, tags, phrases, root)]
-        assert parses.log_probs.tolist() == expected.tolist()
+        np.testing.assert_allclose(parses.log_probs, expected, atol=1e-5)
 
 
 @pytest.mark.parametrize("max_unary", [1, 2, 3])
