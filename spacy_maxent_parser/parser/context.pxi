@@ -210,7 +210,7 @@ cdef class Context:
         cdef int32_t* tokens = &self.tokens[0]
         cdef const int32_t* spec = p.tokens
         cdef uint32_t n = self.sentence.n
-        cdef int i
+        cdef Py_ssize_t i  # as wide as a pointer, so that the loops need no conversions
         for i in range(p.n_tokens):
             tokens[i] = min(<uint32_t>(at[spec[3 * i]].f[spec[3 * i + 1]] + spec[3 * i + 2]), n)
         spec = p.tree_atoms
@@ -272,7 +272,7 @@ cdef class Context:
 
     @cython.final
     cdef inline uint64_t context_key(self, const Program* p, int kind) noexcept nogil:
-        cdef int n = p.n_atoms, i
+        cdef Py_ssize_t n = p.n_atoms, i
         cdef uint64_t key = self.memo_salt + self.multipliers[0] * kind
         for i in range(1, n):
             key += self.multipliers[i] * self.atoms[i]

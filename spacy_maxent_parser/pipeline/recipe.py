@@ -38,7 +38,8 @@ class Recipe:
         name = self.optimizer.get("name")
         if name not in _OPTIMIZERS:
             raise ValueError(f"optimizer.name must be adagrad or gis, not {name!r}")
-        for key, value in (pair for i in range(len(PROCEDURES)) for pair in self._options(i).items()):
+        procedures = range(len(PROCEDURES))
+        for key, value in (pair for i in procedures for pair in self._options(i).items()):
             default = _OPTIMIZERS[name].get(key)
             if default is None:
                 raise ValueError(f"{name} takes {', '.join(_OPTIMIZERS[name])}, and not {key!r}")

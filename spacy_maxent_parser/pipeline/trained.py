@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ..rerank.reranker import Reranker
 
 # The two terms are trained apart, so their sum would be too sure of itself. Tuned on dev sets.
-DENSE_WEIGHT, SPARSE_WEIGHT = 0.7, 0.4
+DENSE_WEIGHT, SPARSE_WEIGHT = 0.7, 0.3
 
 
 class TrainedModel:

@@ -20,6 +20,7 @@ FOLDS = 5
 _CUTOFF = 5  # sentences in which a feature must tell parses apart
 _L2, _FEATURE_L2 = 25.0, 50.0
 _FEATURE_SCALE = 0.3  # L-BFGS converges sooner if all its variables matter about equally
+_COST = 0.2  # of a wrong or missing bracket
 _ITERATIONS = 30
 
 
@@ -63,11 +64,12 @@ class Sample:
 
 
 def fit_reranker(samples: Sequence[Sample], sources: Sequence[str], with_trees: bool) -> Reranker:
-    """Minimises the sum over sentences of -log Σ p(parse) exp(-errors(parse)), so that every good
-    parse counts as right. The prior is centred on the maxent model's own ranking."""
+    """Minimises, for each sentence, log Σ p(parse) exp(cost) - log Σ p(parse) exp(-cost), where the
+    cost grows with the parse's errors. That is a smooth stand-in for the expected errors, and pays
+    better than the likelihood of good parses. The prior is the maxent model's own ranking."""
     counts = np.concatenate([np.diff(sample.lists.parses.firsts) for sample in samples])
     firsts = offsets(counts)[:-1]
-    errors = np.concatenate([sample.errors for sample in samples])
+    costs = _COST * np.concatenate([sample.errors for sample in samples])
     x = np.stack([np.concatenate([s.evidence[name] for s in samples]) for name in sources], axis=1)
     x -= np.repeat(x[firsts], counts, axis=0)
     features, entries, starts = _frequent_features(samples if with_trees else [])
@@ -87,7 +89,7 @@ def fit_reranker(samples: Sequence[Sample], sources: Sequence[str], with_trees: 
         weights, gradient = prior + moved, l2 * moved
         scores = x @ weights[:n]
         multiply(entries, starts, weights[n:], scores, False)
-        (log_z, p), (log_good, q) = softmax(scores), softmax(scores - errors)
+        (log_z, p), (log_good, q) = softmax(scores + costs), softmax(scores - costs)
         gradient[:n] += (p - q) @ x
         multiply(entries, starts, p - q, gradient[n:], True)
         return log_z - log_good + l2 @ moved**2 / 2, scales * gradient
