@@ -15,7 +15,7 @@ vars:
   wsj: "assets/wsj"
   # For `english`: the folder that holds masc and craft, each with train and dev.
   treebanks: "../shared/treebanks"
-  # For `papers`: a treebank of another domain, with the folders train and dev.
+  # For `papers`: trees of another domain.
   other_train: "assets/sample/test.mrg"
   other_dev: "assets/sample/dev.mrg"
   plots: "metrics/papers"
@@ -44,7 +44,7 @@ commands:
       - "python -m spacy maxent convert '${vars.train}' -o corpus/train.spacy --lang ${vars.lang} --profile ${vars.profile} ${vars.convert_options}"
       - "python -m spacy maxent convert '${vars.dev}' -o corpus/dev.spacy --lang ${vars.lang} --profile ${vars.profile} ${vars.convert_options}"
       - "python -m spacy maxent convert '${vars.test}' -o corpus/test.spacy --lang ${vars.lang} --profile ${vars.profile} ${vars.convert_options}"
-    deps: ["${vars.train}", "${vars.dev}", "${vars.test}"]
+    no_skip: true  # spaCy would run these three variables together in a list of deps
     outputs: [corpus/train.spacy, corpus/dev.spacy, corpus/test.spacy]
 
   - name: convert-folder
@@ -93,7 +93,6 @@ commands:
     help: "Rerun and plot the experiments of Ratnaparkhi's papers"
     script:
       - "python benchmarks/papers.py --train '${vars.train}' --test '${vars.test}' --other-train '${vars.other_train}' --other-test '${vars.other_dev}' --lang ${vars.lang} --profile ${vars.profile} --output '${vars.plots}'"
-    deps: ["${vars.train}", "${vars.test}", "${vars.other_train}", "${vars.other_dev}"]
     no_skip: true  # it keeps its models, and times them afresh
 
   - name: train-english

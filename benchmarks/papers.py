@@ -76,6 +76,7 @@ class Model:
             config = spacy.util.load_config(CONFIG, {"nlp.lang": self._lab.lang})
             nlp = spacy.util.load_model_from_config(config, auto_fill=True)
             examples = [self._lab.example(tree) for tree in trees]
+            spacy.util.fix_random_seed(0)
             nlp.initialize(lambda: examples)
             nlp.get_pipe("maxent_parser").update(examples)
             nlp.get_pipe("maxent_parser").to_disk(self._folder)

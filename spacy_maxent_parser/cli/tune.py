@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -51,13 +51,15 @@ def tune(
 
 
 def tune_after_training(nlp: "Language", corpus: Path) -> None:
-    """A dev set that is too small to tune on must not cost the user the model."""
+    """A dev set that is too small to tune on must not cost the user the model. The papers' system
+    stays as they have it, without a reranker."""
     from ..pipeline.corpus import read_docs
     from ..pipeline.tuning import TooFewTrees
     from ._loading import FACTORY
 
     for name in nlp.pipe_names:
-        if nlp.get_pipe_meta(name).factory == FACTORY:
+        parser: Any = nlp.get_pipe(name)
+        if nlp.get_pipe_meta(name).factory == FACTORY and not parser._model().recipe.table_4:
             try:
                 _tune(nlp, name, read_docs(corpus, nlp.vocab))
             except TooFewTrees as error:

@@ -107,7 +107,7 @@ class MaxentParser(Pipe):
         table_4: dict[str, Any] | None = None,
     ) -> None:
         """Starts a new model if the examples have trees. docs/training.md has the settings."""
-        from .training import Training, rare_collections
+        from .training import NO_TREES, Training, rare_collections
 
         optimizer = optimizer or {"name": "adagrad"}
         recipe = Recipe(optimizer, augment, systems or (), punctuation, table_4)
@@ -116,6 +116,9 @@ class MaxentParser(Pipe):
             validate_examples(examples, "MaxentParser.initialize")
             trees = [gold.tree for eg in examples for gold in gold_trees(eg.reference)]
         if not trees:
+            # If `update` raised this, spaCy would hide it by trying to save a model.
+            if len(examples) > 1 and not (self._trained or self._training or self._lang == "en"):
+                raise ValueError(NO_TREES)
             return
         grammar = make_grammar(
             trees, self._lang, templates, head_rules, clusters,

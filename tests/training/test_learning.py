@@ -22,6 +22,7 @@ from small_training import (
 )
 from spacy.tokens import Doc
 from spacy.training import Example
+from thinc.api import Adam
 
 from spacy_maxent_parser.maxent import progress
 from spacy_maxent_parser.pipeline.gold import make_gold_doc
@@ -34,7 +35,7 @@ KINDS = {
     "dense": {"tok2vec": BILSTM, "augment": 0.3, "systems": ["collins1"]},
 }
 each_kind = pytest.mark.parametrize("settings", KINDS.values(), ids=KINDS)
-NEW = ["(TITLE (NAME (HON Dr) (NNP May)) (GLOSS (GLOSS (NP (DT the) (JOB dog)))))"]
+NEW = ["(TITLE (NAME (HON Dr) (NNP May)) (GLOSS (GLOSS (NP (DT the) (JOB vet)))))"]
 
 
 @each_kind
@@ -110,7 +111,7 @@ def test_a_sourced_component_learns_new_tags_and_labels(settings, tmp_path):
     trained(trees=TREES * 6, **settings).to_disk(tmp_path / "old")
     nlp = spacy.blank("en")
     parser = nlp.add_pipe(NAME, source=spacy.load(tmp_path / "old"))
-    optimizer = nlp.resume_training()
+    optimizer = nlp.resume_training(sgd=Adam(0.01))
     learn(nlp, optimizer, examples_of(nlp), 1)  # the optimizer now holds moments of the old sizes
     learn(nlp, optimizer, examples_of(nlp, NEW * 8 + TREES * 5))
     assert {"TITLE", "S"} <= set(parser.labels)

@@ -32,7 +32,7 @@ def project(tmp_path, monkeypatch):
         )
         commands = {command["name"]: command for command in config["commands"]}
         for command in map(commands.get, config["workflows"].get(name, [name])):
-            assert all(Path(dep).exists() for dep in command["deps"])
+            assert all(Path(dep).exists() for dep in command.get("deps", ()))
             for line in command["script"]:
                 python(monkeypatch, *shlex.split(line)[1:])
             assert all(Path(output).exists() for output in command.get("outputs", ()))
