@@ -15,8 +15,8 @@ _LIMITS = {"n_best": 100_000, "beam_width": 1_000_000, "threads": 256}
 _BEAMS = {"fast": (2, 0.75), "balanced": (3, 2.0), "sparse": (8, 5.0)}
 _LIST_MARGIN = 14.0
 _CONSTRAINED_BEAM = 8  # a hypothesis may learn of a constraint only some words later
-_RERANKED_MARGIN = 3.0  # more than `balanced` has: the reranker seldom picks a parse further back
-RERANKED = 50  # the length of the list that the reranker chooses from
+_RERANKED_MARGIN = 5.0  # more than `balanced` has: the reranker seldom picks a parse further back
+RERANKED = 100  # the length of the list that the reranker chooses from
 PROPOSED = 10  # and of the list that a generative system works from: a longer one gains nothing
 
 
