@@ -29,6 +29,11 @@ extensions = [
     )
     for source in sorted(Path(PACKAGE).rglob("*.pyx"))
 ]
+# Cython's own support code is most of each module. Compiling it once halves the build.
+SHARED = f"{PACKAGE}._cyutility"
+extensions.append(
+    Extension(SHARED, [], extra_compile_args=compile_args, extra_link_args=link_args)
+)
 
 setup(
     packages=[*find_packages(include=[f"{PACKAGE}*"]), f"{PACKAGE}.configs"],
@@ -43,6 +48,7 @@ setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build/checked" if CHECKED else "build/cython",
+        shared_utility_qualified_name=SHARED,
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,

@@ -21,6 +21,7 @@ def to_nltk(tree: Node, parented: bool = False) -> dict[Node, Any]:
 
 @lru_cache(maxsize=64)
 def compile_pattern(pattern: str) -> Callable[[Any], Any]:
+    import_extra("pyparsing", "nltk")  # without it, NLTK only prints a warning
     tgrep = import_extra("nltk.tgrep", "nltk")
     try:
         with warnings.catch_warnings():  # NLTK calls pyparsing by its old names
