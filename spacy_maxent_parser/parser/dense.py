@@ -28,7 +28,7 @@ from ..maxent.part import Part
 from ..maxent.table import padded_width, row_width
 from ..treebank.nbest import CHILDREN, END, START, SYMBOL
 from .actions import CHECK
-from .bilstm import Floats, Gradients, Levels
+from .bilstm import Floats, Gradients
 from .grammar import Grammar
 from .samples import Sample
 from .search import Batch, offsets
@@ -235,7 +235,8 @@ class DenseTerm:
         part.meta |= {"width": len(weights["projection"]), "hidden": len(weights["bias0"])}
         part.arrays |= {name: array.astype(np.float16) for name, array in weights.items()}
 
-    def project(self, vectors: Floats | Levels) -> Floats:
+    def project(self, vectors: NDArray[Any]) -> Floats:
+        """Takes floats, or the levels that our BiLSTM gives."""
         if vectors.dtype == np.uint8:
             return self._quantised.multiply(vectors)
         projected = aligned((len(vectors), len(self._packed) * PANEL_WIDTH))

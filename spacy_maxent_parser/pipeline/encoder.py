@@ -67,16 +67,16 @@ def new_rng() -> np.random.Generator:
     return np.random.default_rng(np.random.randint(2**31))
 
 
-def get_weights(model: Model) -> dict[str, Floats]:
+def get_weights(model: Model) -> dict[str, Any]:
     return {name: to_numpy(model.get_param(name)) for name in model.param_names}
 
 
-def set_weights(model: Model, weights: Mapping[str, Floats]) -> None:
+def set_weights(model: Model, weights: Mapping[str, Any]) -> None:
     for name, array in weights.items():
         model.set_param(name, array)
 
 
-def add_gradients(model: Model, gradients: Mapping[str, Floats]) -> None:
+def add_gradients(model: Model, gradients: Mapping[str, Any]) -> None:
     for name, gradient in gradients.items():
         model.inc_grad(name, gradient)
 
@@ -108,7 +108,7 @@ def encode_docs(
         if rows is not None:
             d_vectors = np.zeros_like(vectors)
             np.add.at(d_vectors, rows, d_rows)
-        pieces = np.split(d_vectors, np.cumsum([len(doc) for doc in docs])[:-1])
+        pieces: list[Any] = np.split(d_vectors, np.cumsum([len(doc) for doc in docs])[:-1])
         return backprop([model.ops.asarray(piece) for piece in pieces])
 
     return np.ascontiguousarray(vectors if rows is None else vectors[rows]), backward
@@ -137,9 +137,10 @@ def grow(model: Model, grammar: Grammar) -> set[str]:
     for name, array in weights.items():
         if array.shape != sizes[name]:
             padding = [(0, new - old) for old, new in zip(array.shape, sizes[name])]
-            model.set_param(name, np.pad(array, padding))
+            set_weights(model, {name: np.pad(array, padding)})
             if model.has_grad(name):
-                model.set_grad(name, np.pad(to_numpy(model.get_grad(name)), padding))
+                gradient: Any = np.pad(to_numpy(model.get_grad(name)), padding)
+                model.set_grad(name, gradient)
             grown.add(name)
     return grown
 

@@ -74,7 +74,7 @@ def test_a_mistake_gets_one_message(tmp_path):
 
 def test_training_ends_with_tuning(tmp_path):
     (trees := tmp_path / "a.trees").write_text("\n".join(TREES * 5))
-    options = "--config", "paper", "--clusters", "none", "--passes", 2
+    options = "--config", "fast", "--clusters", "none", "--passes", 2
     result = run("train", trees, "--dev", DEV, "-o", tmp_path / "model", *options)
     assert result.exit_code == 0, result.output
     assert_tuned(tmp_path / "model")
