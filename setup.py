@@ -31,9 +31,7 @@ extensions = [
 ]
 # Cython's own support code is most of each module. Compiling it once halves the build.
 SHARED = f"{PACKAGE}._cyutility"
-extensions.append(
-    Extension(SHARED, [], extra_compile_args=compile_args, extra_link_args=link_args)
-)
+extensions.append(Extension(SHARED, [], extra_compile_args=compile_args, extra_link_args=link_args))
 
 setup(
     packages=[*find_packages(include=[f"{PACKAGE}*"]), f"{PACKAGE}.configs"],

@@ -1,6 +1,6 @@
 """Accuracy beyond F1: tags, the best of 20, and what careless typing costs.
 
-    python benchmarks/accuracy.py --test TREES... --dev TREES
+python benchmarks/accuracy.py --test TREES... --dev TREES
 """
 
 import argparse

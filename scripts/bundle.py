@@ -4,13 +4,18 @@ from pathlib import Path
 
 import typer
 
-from spacy_maxent_parser.pipeline.parts import read_folder, write_folder
+from spacy_maxent_parser.maxent.part import Part
+from spacy_maxent_parser.pipeline.parts import Source, read_folder, write_folder
 
 TARGET = Path(__file__).resolve().parents[1] / "spacy_maxent_parser" / "models" / "en"
+# Inflating these would take half the time of loading. Git and wheels compress them anyway.
+UNCOMPRESSED = ("grammar", "sparse", "dense")
 
 
 def main(pipeline: Path, target: Path = TARGET) -> None:
-    parts = read_folder(pipeline / "maxent_parser")
+    parts = dict(read_folder(pipeline / "maxent_parser"))
+    for name in parts.keys() & UNCOMPRESSED:
+        parts[name] = Source(name, Part.from_bytes(parts[name].to_bytes()).to_bytes(level=0))
     write_folder(parts, target)
     typer.echo(f"Copied {', '.join(parts)} to {target}", err=True)
 

@@ -50,9 +50,9 @@ def split(whole: list[Doc], output: Path) -> None:
     n_runs = len(ROTATION) * max(1, len(whole) // (RUN * len(ROTATION)))
     names = [ROTATION[i * n_runs // len(whole) % len(ROTATION)] for i in range(len(whole))]
     for name in WSJ:
-        corpus = pack_docs(doc for doc, owner in zip(whole, names) if owner == name)
-        corpus.to_disk(output / f"{name}.spacy")
-        typer.echo(f"Wrote {len(corpus)} trees to {output / name}.spacy", err=True)
+        data, count = pack_docs(doc for doc, owner in zip(whole, names) if owner == name)
+        (output / f"{name}.spacy").write_bytes(data)
+        typer.echo(f"Wrote {count} trees to {output / name}.spacy", err=True)
 
 
 if __name__ == "__main__":

@@ -9,11 +9,11 @@ from typing import Any
 import srsly
 import typer
 from spacy.language import DEFAULT_CONFIG, Language
-from spacy.tokens import DocBin
 from spacy.util import get_lang_class, load_config, load_model_from_config
 from thinc.api import Config
 
 from ..pipeline import encoder
+from ..pipeline.corpus import open_corpus
 from ..pipeline.recipe import config_file
 from ._loading import FACTORY, load_pipeline
 
@@ -119,7 +119,7 @@ class Plan:
         passes, size = config["schedule"]["passes"], config["training"]["batcher"].get("size")
         if not all(type(number) in (int, float) and number > 0 for number in (passes, size)):
             raise ValueError("schedule.passes and training.batcher.size must be positive numbers")
-        words = sum(map(len, DocBin().from_disk(config["paths"]["train"]).tokens))
+        words = sum(map(len, open_corpus(config["paths"]["train"]).tokens))
         steps = max(passes * words / size, _MIN_STEPS if self._has_min_steps else 1)
         return int(math.ceil(steps / _EVALUATIONS) * _EVALUATIONS)
 

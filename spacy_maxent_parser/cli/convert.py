@@ -93,6 +93,6 @@ def _write_corpus(trees: "Iterable[Node]", stream: BinaryIO, lang: str) -> int:
     from ..pipeline.gold import make_gold_doc
 
     vocab = create_vocab(lang, get_lang_class(lang).Defaults)
-    corpus = pack_docs(make_gold_doc(vocab, tree) for tree in trees)
-    stream.write(corpus.to_bytes())
-    return len(corpus)
+    data, count = pack_docs(make_gold_doc(vocab, tree) for tree in trees)
+    stream.write(data)
+    return count

@@ -60,6 +60,7 @@ def train(
     """Train a parser on a treebank."""
     from ..treebank.reader import tree_files
     from ._plan import Plan
+    from ._saving import save_pipeline
 
     with TemporaryDirectory() as scratch, redirect_stdout(sys.stderr):
         plan = Plan(config, lang, fine_tune, passes, overrides or [], Path(scratch))
@@ -75,7 +76,7 @@ def train(
             nlp = _run(plan, checkpoints)
             tune_after_training(nlp, Path(plan.config["paths"]["dev"]))
             nlp.config["paths"].update(train=None, dev=None)
-            nlp.to_disk(output)
+            save_pipeline(nlp, output)
     typer.echo(f"Saved the pipeline to {output}", err=True)
 
 
@@ -105,7 +106,7 @@ def _run(plan: "Plan", checkpoints: Path) -> "Language":
     from spacy.training import loop
     from spacy.training.initialize import init_nlp
 
-    from ..pipeline.training import rare_collections
+    from ..pipeline.corpus import rare_collections
 
     with rare_collections():
         is_last_scored = plan.fit_schedule()

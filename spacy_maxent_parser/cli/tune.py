@@ -33,6 +33,7 @@ def tune(
     from ..treebank.reader import tree_files
     from ._gold import read_gold
     from ._loading import load_pipeline
+    from ._saving import save_pipeline
 
     files = tree_files(dev)
     nlp, parser = load_pipeline(None if model == "bundled" else model)
@@ -46,7 +47,7 @@ def tune(
     if output is None:
         parser.to_disk(Path(model, parser.name))
     else:
-        nlp.to_disk(output)
+        save_pipeline(nlp, output)
     typer.echo(f"Saved the pipeline to {output or model}", err=True)
 
 
@@ -68,7 +69,7 @@ def tune_after_training(nlp: "Language", corpus: Path) -> None:
 
 def _tune(nlp: "Language", name: str, docs: "Iterable[Doc]") -> None:
     from ..pipeline import tuning
-    from ..pipeline.training import rare_collections
+    from ..pipeline.corpus import rare_collections
 
     typer.echo("Fitting the reranker and the confidence", err=True)
     with rare_collections():

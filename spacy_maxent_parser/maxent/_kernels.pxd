@@ -1,5 +1,5 @@
 # kernels.h explains each function. `kernels()` is the table for the instruction set in use.
-from libc.stdint cimport int8_t, int32_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport int8_t, int32_t, uint8_t, uint32_t, uint64_t
 
 
 cdef extern from "kernels.h" nogil:
@@ -15,12 +15,14 @@ cdef extern from "kernels.h" nogil:
 
     void prefetch "MAXENT_PREFETCH"(const void* address)
     uint32_t mix "maxent_mix"(uint32_t h, uint32_t atom)
+    uint32_t key_of "maxent_key"(const uint32_t* program, int i, const uint32_t* atoms)
+    uint32_t filter_bits "maxent_filter"(uint32_t key)
     uint32_t slot_of "maxent_slot"(uint32_t key, uint32_t pilot, int shift)
 
     ctypedef struct Table:
-        const uint16_t* pilots
+        const uint32_t* buckets
         const int8_t* rows
-        int bucket_shift, slot_shift, width, stride
+        int bucket_shift, slot_shift, width
         float scale
 
     ctypedef struct Quantised:
@@ -31,6 +33,7 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef struct Kernels:
         const char* name
+        uint64_t (*fingerprint)(const uint32_t*, int, const uint64_t*) noexcept nogil
         void (*hash_templates)(const uint32_t*, int, const uint32_t*, int, uint32_t*) noexcept nogil
         void (*add_predicates)(const Table*, const uint32_t*, int, float, float*) noexcept nogil
         void (*add_dense)(const float**, int, int, const float*, int, float*) noexcept nogil

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint16_t
 
 
 cdef extern from "instruction_sets.h":
@@ -35,13 +35,24 @@ def use_instruction_set(name):
 
 cdef Table view_table(table) except *:
     """Points into a PredicateTable, which has checked its shapes and must outlive the view."""
-    cdef const uint16_t[::1] pilots = table.pilots
+    cdef const uint32_t[::1] buckets = table.buckets
     cdef const int8_t[:, ::1] rows = table.rows
     return Table(
-        &pilots[0], &rows[0, 0],
-        32 - (len(pilots) - 2).bit_length(), 32 - (len(rows) - 1).bit_length(),
-        table.width, rows.shape[1], table.scale,
+        &buckets[0], &rows[0, 0],
+        32 - (len(buckets) - 1).bit_length(), 32 - (len(rows) - 1).bit_length(),
+        table.width, table.scale,
     )
+
+
+def fill_buckets(const uint16_t[::1] pilots, const uint32_t[::1] keys):
+    """Each pilot with the filter of its bucket's keys. The buckets number a power of two."""
+    cdef uint32_t[::1] buckets = np.array(pilots, np.uint32)
+    cdef int shift = 32 - (len(pilots) - 1).bit_length()
+    cdef Py_ssize_t i
+    for i in range(keys.shape[0]):
+        if keys[i]:
+            buckets[keys[i] >> shift] |= filter_bits(keys[i])
+    return np.asarray(buckets)
 
 
 def sum_predicates(table, keys):

@@ -6,6 +6,7 @@ The few that have many get a row of weights, which vector instructions add at on
 
 import numpy as np
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memset
 
@@ -68,6 +69,8 @@ cdef class ActiveFeatures:
         cdef int64_t event, key, f, n = 0, n_rows = 0
         cdef int predicate, action, is_legal, is_listed, most = 0
         for event in range(mask_ids.shape[0]):
+            if event % PIECE == 0:
+                PyErr_CheckSignals()
             mask = &masks[mask_ids[event], 0]
             memset(&counts[0], 0, counts.shape[0] * sizeof(int32_t))
             for key in range(bounds[event], bounds[event + 1]):
@@ -128,4 +131,6 @@ cdef class ActiveFeatures:
                     for i in range(self.cells.shape[0]):
                         features[self.in_rows[i]].expected += expected[self.cells[i]]
                         expected[self.cells[i]] = 0
+                    with gil:
+                        PyErr_CheckSignals()
         return loss

@@ -5,8 +5,9 @@ from numpy.typing import NDArray
 
 from ._kernels import positions
 from ._scaling import FEATURE, ActiveFeatures
+from .interruption import interruptibly
 from .table import PredicateTable
-from .trainer import Events, Report
+from .trainer import Events, Report, paired
 
 
 class GIS:
@@ -28,20 +29,19 @@ class GIS:
         keys, rows = table.weights()
         order = np.argsort(keys)
         predicates, actions = np.nonzero(rows[order])
-        self._add_features(_paired(keys[order][predicates], actions))
+        self._add_features(paired(keys[order][predicates], actions))
         self._features["weight"] = rows[order][predicates, actions]
 
     def learn(self, events: Events, report: Report | None = None) -> float:
-        pairs = _paired(events.keys, np.repeat(events.actions, np.diff(events.offsets)))
-        pairs, counts = np.unique(pairs[events.keys != 0], return_counts=True)
-        pairs, observed = pairs[counts >= self._cutoff], counts[counts >= self._cutoff]
+        pairs, observed = interruptibly(_frequent_pairs, events, self._cutoff)
         if not len(pairs):
             return 0.0
         self._add_features(pairs)
         trained = np.searchsorted(self._pairs, pairs)  # a resumed model's others stay as they are
         keys, firsts = self._predicates()
         features = self._features
-        active = ActiveFeatures(events, positions(keys, events.keys), firsts, features)
+        predicates = interruptibly(positions, keys, events.keys)
+        active = ActiveFeatures(events, predicates, firsts, features)
         # A correction feature that is never seen would need an infinite weight.
         c = active.most + (active.most * len(events) == observed.sum())
         total = c * len(events)
@@ -81,8 +81,7 @@ class GIS:
         return PredicateTable.build(*self.weights(n_actions), n_actions)
 
 
-def _paired(keys: NDArray[np.uint32], actions: NDArray[np.integer]) -> NDArray[np.uint64]:
-    pairs = keys.astype(np.uint64)
-    pairs <<= np.uint64(32)
-    pairs |= actions.astype(np.uint32)
-    return pairs
+def _frequent_pairs(events: Events, cutoff: int) -> tuple[NDArray[np.uint64], NDArray[np.intp]]:
+    """The sorted pairs of a key and an action that were seen `cutoff` times, and their counts."""
+    pairs, counts = np.unique(events.pairs(), return_counts=True)
+    return pairs[counts >= cutoff], counts[counts >= cutoff]

@@ -30,6 +30,11 @@ static int lowest_bit(uint32_t bits) {
 }
 #endif
 
+/* A mask of the first n lanes, for n up to 16. */
+static const int32_t maxent_lanes[32] = {-1, -1, -1, -1, -1, -1, -1, -1,
+                                         -1, -1, -1, -1, -1, -1, -1, -1};
+#define MAXENT_FIRST_LANES(n) (maxent_lanes + 16 - (n))
+
 #define SET plain
 #define TARGET
 #define W 1
@@ -43,8 +48,7 @@ INLINE float OP(total)(vf a) { return a; }
 INLINE float OP(largest)(vf a) { return a; }
 INLINE unsigned OP(reaches)(vf a, vf b) { return a >= b; }
 INLINE vu OP(is_zero)(vu a) { return a ? 0u : ~0u; }
-INLINE vu OP(pick)(const uint32_t* from, int n, vu at) { return from[at]; }
-INLINE vu OP(gather16)(const uint16_t* from, vu at) { return from[at]; }
+INLINE vu OP(gather)(const uint32_t* from, vu at) { return from[at]; }
 INLINE void OP(sum_rows)(const int8_t* const* rows, int n, size_t column, int16_t* sum) {
     for (int i = 0; i < n; i++)
         for (int j = 0; j < MAXENT_ROW; j++) sum[j] += rows[i][column + j];
@@ -83,11 +87,8 @@ INLINE float OP(largest)(vf a) {
 }
 INLINE unsigned OP(reaches)(vf a, vf b) { return _mm256_movemask_ps((vf)(a >= b)); }
 INLINE vu OP(is_zero)(vu a) { return (vu)(a == 0); }
-INLINE vu OP(pick)(const uint32_t* from, int n, vu at) {
+INLINE vu OP(gather)(const uint32_t* from, vu at) {
     return (vu)_mm256_i32gather_epi32((const int*)from, (__m256i)at, 4);
-}
-INLINE vu OP(gather16)(const uint16_t* from, vu at) {
-    return (vu)_mm256_i32gather_epi32((const int*)from, (__m256i)at, 2) & 0xFFFF;
 }
 INLINE void OP(sum_rows)(const int8_t* const* rows, int n, size_t column, int16_t* sum) {
     __m256i low = _mm256_setzero_si256(), high = low;
@@ -115,6 +116,7 @@ INLINE vu OP(dot8)(vu sum, vu a0, vu b0, vu a1, vu b1) {
 #define SET avx512
 #define TARGET __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,avx2,fma")))
 #define W 16
+#define IS_AVX512
 #define TILE 4
 typedef __m512 vf;
 typedef uint32_t vu __attribute__((vector_size(64)));
@@ -125,16 +127,21 @@ INLINE float OP(total)(vf a) { return _mm512_reduce_add_ps(a); }
 INLINE float OP(largest)(vf a) { return _mm512_reduce_max_ps(a); }
 INLINE unsigned OP(reaches)(vf a, vf b) { return _mm512_cmp_ps_mask(a, b, _CMP_GE_OQ); }
 INLINE vu OP(is_zero)(vu a) { return (vu)(a == 0); }
-INLINE vu OP(pick)(const uint32_t* from, int n, vu at) {
-    if (n > MAXENT_ATOMS) return (vu)_mm512_i32gather_epi32((__m512i)at, from, 4);
-    __m512i index = (__m512i)at, parts[4]; /* few enough to shuffle, which is faster */
+/* A gather from MAXENT_ATOMS values, which are few enough to shuffle. */
+INLINE vu OP(shuffle)(const uint32_t* from, vu at) {
+    __m512i index = (__m512i)at, parts[4];
     UNROLL for (int i = 0; i < 4; i++) parts[i] = _mm512_loadu_si512(from + i * W);
     return (vu)_mm512_mask_blend_epi32(_mm512_test_epi32_mask(index, _mm512_set1_epi32(2 * W)),
                                        _mm512_permutex2var_epi32(parts[0], index, parts[1]),
                                        _mm512_permutex2var_epi32(parts[2], index, parts[3]));
 }
-INLINE vu OP(gather16)(const uint16_t* from, vu at) {
-    return (vu)_mm512_i32gather_epi32((__m512i)at, from, 2) & 0xFFFF;
+INLINE vu OP(gather)(const uint32_t* from, vu at) {
+    return (vu)_mm512_i32gather_epi32((__m512i)at, from, 4);
+}
+INLINE int OP(compress)(uint32_t* to, vu v, vu marks) {
+    __mmask16 kept = _mm512_test_epi32_mask((__m512i)marks, (__m512i)marks);
+    _mm512_storeu_si512(to, _mm512_maskz_compress_epi32(kept, (__m512i)v));
+    return __builtin_popcount(kept);
 }
 INLINE void OP(sum_rows)(const int8_t* const* rows, int n, size_t column, int16_t* sum) {
     __m512i total = _mm512_setzero_si512();
@@ -171,10 +178,7 @@ INLINE float OP(total)(vf a) { return vaddvq_f32(a); }
 INLINE float OP(largest)(vf a) { return vmaxvq_f32(a); }
 INLINE unsigned OP(reaches)(vf a, vf b) { return vaddvq_u32(vcgeq_f32(a, b) & (vu){1, 2, 4, 8}); }
 INLINE vu OP(is_zero)(vu a) { return vceqzq_u32(a); }
-INLINE vu OP(pick)(const uint32_t* from, int n, vu at) {
-    return (vu){from[at[0]], from[at[1]], from[at[2]], from[at[3]]};
-}
-INLINE vu OP(gather16)(const uint16_t* from, vu at) {
+INLINE vu OP(gather)(const uint32_t* from, vu at) {
     return (vu){from[at[0]], from[at[1]], from[at[2]], from[at[3]]};
 }
 INLINE void OP(sum_rows)(const int8_t* const* rows, int n, size_t column, int16_t* sum) {

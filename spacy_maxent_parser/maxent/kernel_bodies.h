@@ -4,6 +4,24 @@ INLINE vf OP(load)(const float* from) { vf v; memcpy(&v, from, sizeof v); return
 INLINE vu OP(load_bits)(const void* from) { vu v; memcpy(&v, from, sizeof v); return v; }
 INLINE void OP(store)(float* to, vf v) { memcpy(to, &v, sizeof v); }
 
+INLINE vu OP(pick)(const uint32_t* from, int n, vu at) {
+#ifdef IS_AVX512
+    if (n <= MAXENT_ATOMS) return OP(shuffle)(from, at);
+#endif
+    return OP(gather)(from, at);
+}
+
+/* Stores the lanes that have a mark side by side, and returns their number. Where no instruction
+ * does that, it is quicker to keep the others too. */
+INLINE int OP(store_marked)(uint32_t* to, vu v, vu marks) {
+#ifdef IS_AVX512
+    return OP(compress)(to, v, marks);
+#else
+    memcpy(to, &v, sizeof v);
+    return W;
+#endif
+}
+
 /* e^x = 2^n * 2^r with |r| <= 1/2, good to 2e-7. Clamped, so that no product is subnormal. */
 INLINE vf OP(exp)(vf x) {
     x = -OP(max)(-OP(max)(x, OP(splat)(-40.0f)), OP(splat)(-40.0f)) * 1.44269504f;
@@ -24,6 +42,22 @@ INLINE vf OP(exp)(vf x) {
 
 INLINE vf OP(sigmoid)(vf x) { return 1.0f / (1.0f + OP(exp)(-x)); }
 INLINE vf OP(tanh)(vf x) { return 2.0f * OP(sigmoid)(x + x) - 1.0f; }
+
+static TARGET uint64_t OP(fingerprint)(const uint32_t* atoms, int n, const uint64_t* multipliers) {
+    uint64_t sum = 0;
+#ifdef IS_AVX512
+    __m512i sums = _mm512_setzero_si512();
+    for (int i = 0; i < n; i += 8) {
+        __m512i wide = _mm512_cvtepu32_epi64(_mm256_loadu_si256((const __m256i*)(atoms + i)));
+        sums = _mm512_add_epi64(sums, _mm512_mullo_epi64(wide, _mm512_loadu_si512(multipliers + i)));
+    }
+    sum = _mm512_reduce_add_epi64(sums);
+#else
+    for (int i = 0; i < n; i += 8)
+        UNROLL for (int j = i; j < i + 8; j++) sum += multipliers[j] * atoms[j];
+#endif
+    return sum;
+}
 
 static TARGET void OP(hash_templates)(const uint32_t* program, int n, const uint32_t* atoms,
                                       int n_atoms, uint32_t* keys) {
@@ -46,34 +80,45 @@ static TARGET void OP(hash_templates)(const uint32_t* program, int n, const uint
     }
 }
 
+/* The slots and marks of the first `n` of W keys. Both are 0 for a key that the filter stops. */
+INLINE vu OP(locate)(const Table* table, const uint32_t* keys, int n, vu* mark) {
+    vu key = OP(load_bits)(keys) & OP(load_bits)(MAXENT_FIRST_LANES(n < W ? n : W));
+    vu bucket = OP(gather)(table->buckets, key >> table->bucket_shift);
+    vu passes = OP(is_zero)(MAXENT_FILTER(key, (vu){0} + 1) & ~bucket) & ~OP(is_zero)(key);
+    *mark = (key | 1) & 0xFFFF & passes;
+    return MAXENT_SLOT(key, bucket & 0xFFFF, table->slot_shift) & passes;
+}
+
+/* A binary decision's row is 32 bits: its weight in the lowest byte, and its mark on top. */
+INLINE float OP(sum_binary)(const Table* table, const uint32_t* keys, int n) {
+    vu sum = {0}, mark;
+    for (int i = 0; i < n; i += W) {
+        vu row = OP(gather)((const uint32_t*)table->rows, OP(locate)(table, keys + i, n - i, &mark));
+        sum += (((row & 255) ^ 128) - 128) & OP(is_zero)(row >> 16 ^ mark);
+    }
+    return OP(total)(OP(to_float)(sum));
+}
+
 /* Up to 256 rows of 8 bits sum safely in 16. Each stage runs over all the keys before the next
  * begins, so that their cache misses overlap. */
 INLINE void OP(add_256_predicates)(const Table* table, const uint32_t* keys, int n, float scale,
                                    float* scores) {
     uint32_t slots[256], marks[256];
     const int8_t* rows[256];
-    size_t width = table->width, stride = table->stride;
-    int found = 0;
+    size_t width = table->width;
+    int passed = 0, found = 0;
     for (int i = 0; i < n; i += W) {
-        vu key = OP(load_bits)(keys + i);
-        vu pilot = OP(gather16)(table->pilots, key >> table->bucket_shift);
-        vu slot = MAXENT_SLOT(key, pilot, table->slot_shift);
-        vu mark = (key | 1) & 0xFFFF & ~OP(is_zero)(key);
-        memcpy(slots + i, &slot, sizeof slot);
-        memcpy(marks + i, &mark, sizeof mark);
+        vu mark, slot = OP(locate)(table, keys + i, n - i, &mark);
+        OP(store_marked)(slots + passed, slot, mark);
+        passed += OP(store_marked)(marks + passed, mark, mark);
     }
-    for (int i = 0; i < n; i++) MAXENT_PREFETCH(table->rows + (slots[i] + 1) * stride - 1);
-    for (int i = 0; i < n; i++) {
+    const int8_t* ends = table->rows + width - sizeof(uint16_t);
+    for (int i = 0; i < passed; i++) MAXENT_PREFETCH(ends + slots[i] * width);
+    for (int i = 0; i < passed; i++) {
         uint16_t mark;
-        rows[found] = table->rows + slots[i] * stride;
-        memcpy(&mark, rows[found] + stride - sizeof mark, sizeof mark);
+        memcpy(&mark, ends + slots[i] * width, sizeof mark);
+        rows[found] = table->rows + slots[i] * width;
         found += mark == marks[i];
-    }
-    if (width == 1) {
-        int sum = 0;
-        for (int i = 0; i < found; i++) sum += *rows[i];
-        scores[0] += scale * sum;
-        return;
     }
     for (size_t column = 0; column < width; column += MAXENT_ROW) {
         int16_t sum[MAXENT_ROW] = {0};
@@ -84,6 +129,10 @@ INLINE void OP(add_256_predicates)(const Table* table, const uint32_t* keys, int
 
 static TARGET void OP(add_predicates)(const Table* table, const uint32_t* keys, int n, float scale,
                                       float* scores) {
+    if (table->width == 1) {
+        scores[0] += scale * table->scale * OP(sum_binary)(table, keys, n);
+        return;
+    }
     for (int i = 0; i < n; i += 256)
         OP(add_256_predicates)(table, keys + i, n - i < 256 ? n - i : 256, scale * table->scale,
                                scores);
@@ -322,13 +371,13 @@ static TARGET void OP(lstm_cell_gradient)(float* gates, const float* c_before, c
 }
 
 static const Kernels OP(kernels) = {
-    QUOTE(SET),       OP(hash_templates), OP(add_predicates), OP(add_dense),
-    OP(log_softmax),  OP(exponentiate),   OP(at_least),       OP(gather_add),
-    OP(scatter_add),  OP(multiply),       OP(multiply_quantised),
-    OP(quantise),     OP(lstm_cell),      OP(lstm_cell_gradient),
+    QUOTE(SET), OP(fingerprint), OP(hash_templates), OP(add_predicates), OP(add_dense),
+    OP(log_softmax), OP(exponentiate), OP(at_least), OP(gather_add), OP(scatter_add), OP(multiply),
+    OP(multiply_quantised), OP(quantise), OP(lstm_cell), OP(lstm_cell_gradient),
 };
 
 #undef SET
 #undef TARGET
 #undef W
 #undef TILE
+#undef IS_AVX512

@@ -20,6 +20,8 @@
 #define MAXENT_MIX(h, atom) (h = ((h) ^ (atom)) * 0x9E3779B1u, h ^= h >> 15)
 #define MAXENT_SLOT(key, pilot, shift) ((((key) ^ ((pilot) * 0x85EBCA6Bu)) * 0xC2B2AE35u) >> (shift))
 
+#define MAXENT_FILTER(key, one) (((one) << ((key) & 15) | (one) << ((key) >> 4 & 15)) << 16)
+
 #if defined(__GNUC__)
 #define MAXENT_PREFETCH(address) __builtin_prefetch(address)
 #else
@@ -35,12 +37,27 @@ static inline uint32_t maxent_slot(uint32_t key, uint32_t pilot, int shift) {
     return MAXENT_SLOT(key, pilot, shift);
 }
 
-/* A perfect hash: a key's bucket holds the pilot that sends it to a slot of its own. A row
- * ends in 15 bits of its key, so that one cache line both confirms the predicate and scores it. */
+/* The i-th key of `hash_templates`, below. For one or two, this is quicker than vectors are. */
+static inline uint32_t maxent_key(const uint32_t* program, int i, const uint32_t* atoms) {
+    for (; i >= MAXENT_LANES; i -= MAXENT_LANES) program += 1 + (*program + 1) * MAXENT_LANES;
+    const uint32_t* at = program + 1 + i;
+    uint32_t key = *at;
+    for (uint32_t arity = *program; arity && *(at += MAXENT_LANES); arity--) {
+        if (!atoms[*at]) return 0;
+        MAXENT_MIX(key, atoms[*at]);
+    }
+    return key;
+}
+
+static inline uint32_t maxent_filter(uint32_t key) { return MAXENT_FILTER(key, 1u); }
+
+/* A perfect hash: a key's bucket holds, in its low half, the pilot that sends it to a slot of its
+ * own. The high half is a Bloom filter, which spares most unknown keys a cache miss. A row ends in
+ * 15 bits of its key, so that one cache line both confirms the predicate and scores it. */
 typedef struct {
-    const uint16_t* pilots;
+    const uint32_t* buckets;
     const int8_t* rows;
-    int bucket_shift, slot_shift, width, stride;
+    int bucket_shift, slot_shift, width;
     float scale;
 } Table;
 
@@ -57,6 +74,8 @@ typedef struct {
 
 typedef struct {
     const char* name;
+    /* The sum of multipliers[i] * atoms[i], for i up to the next multiple of 8. */
+    uint64_t (*fingerprint)(const uint32_t* atoms, int n, const uint64_t* multipliers);
     /* `program` holds, for each block of MAXENT_LANES templates: its arity, the seeds, and that
      * many rows of indices into `atoms`. Index 0 pads. An atom of 0 is absent and gives key 0. */
     void (*hash_templates)(const uint32_t* program, int n, const uint32_t* atoms, int n_atoms,

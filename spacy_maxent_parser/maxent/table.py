@@ -1,12 +1,13 @@
 """A trained maxent model: one row of 8-bit weights for each predicate."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._kernels import ACTION_BLOCK, aligned, find_pilots
+from ._kernels import ACTION_BLOCK, aligned, fill_buckets, find_pilots
 from .part import Part
 
 _MAX_LOAD = 0.93
@@ -36,6 +37,10 @@ class PredicateTable:
     rows: NDArray[np.int8]
     scale: float
     n_actions: int
+
+    @cached_property
+    def buckets(self) -> NDArray[np.uint32]:
+        return fill_buckets(self.pilots[:-1], self.keys)
 
     @property
     def width(self) -> int:

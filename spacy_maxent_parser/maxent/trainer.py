@@ -27,6 +27,18 @@ class Events:
     def __len__(self) -> int:
         return len(self.actions)
 
+    def pairs(self) -> NDArray[np.uint64]:
+        """Each true predicate's key, with its event's action."""
+        return paired(self.keys, np.repeat(self.actions, np.diff(self.offsets)))[self.keys != 0]
+
+
+def paired(keys: NDArray[np.uint32], actions: NDArray[np.integer]) -> NDArray[np.uint64]:
+    """The key is the high half."""
+    pairs = keys.astype(np.uint64)
+    pairs <<= np.uint64(32)
+    pairs |= actions.astype(np.uint32)
+    return pairs
+
 
 class Trainer(Protocol):
     """Fits one conditional maxent model, p(action | predicates)."""

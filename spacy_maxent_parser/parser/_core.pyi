@@ -8,11 +8,14 @@ from ..maxent.table import PredicateTable
 from .dense import DenseTerm
 from .grammar import Grammar
 from .search import Given, SearchSettings
+from .settled import Settled
 from .templates import Program
 
 _Ints = NDArray[np.int32]
 _Floats = NDArray[np.float32]
 _Atoms = NDArray[np.uint32]
+
+N_SETTLED_SLOTS: int
 
 class NodeField(IntEnum):
     LABEL = 0
@@ -65,6 +68,7 @@ class Procedures:
         tables: Sequence[PredicateTable] | None = None,
         dense: DenseTerm | None = None,
         sparse_weight: float = 1,
+        settled: Settled | None = None,
     ) -> None: ...
 
 class Parser:

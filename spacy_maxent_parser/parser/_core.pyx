@@ -1,11 +1,14 @@
 """The compiled parser. It is one module so that its small functions inline; each file has one job.
 
-forest       trees under construction, and the arena that holds them
+memory       growing buffers, and the arena
+forest       trees under construction
 procedures   TAG, CHUNK, BUILD and CHECK: which actions are legal, and what they do
+model        a model's arrays in compiled form
 context      a state's atoms, and the probabilities of its actions
 constraints  the further limits that users set
 search       the top K search of Table 4
 output       the trees found, as arrays and as text
+passes       a batch of sentences through the search
 events       training samples from derivations
 """
 
@@ -13,24 +16,29 @@ import numpy as np
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, exp
+from libc.limits cimport INT_MAX
+from libc.math cimport INFINITY, exp, expf, fabsf, log, logf
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memcpy, memset
 
 from ..maxent._kernels cimport (
-    ILLEGAL, LANES, MIN_ATOMS, Kernels, Table, kernels, mix, view_table,
+    ILLEGAL, LANES, MIN_ATOMS, ROW, Kernels, Table, kernels, key_of, mix, view_table,
 )
 from ._words cimport (
     CLOSING, COMMA, KIND, N_WORD_FIELDS, OPENING, QUOTE, STOP, TAG_SET,
 )
 
-from .interruption import check_stop
+from ..maxent._kernels import aligned
+from ..maxent.interruption import check_stop
 
+include "memory.pxi"
 include "forest.pxi"
 include "procedures.pxi"
+include "model.pxi"
 include "context.pxi"
 include "constraints.pxi"
 include "search.pxi"
 include "output.pxi"
+include "passes.pxi"
 include "events.pxi"

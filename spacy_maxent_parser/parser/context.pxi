@@ -10,87 +10,9 @@ cpdef enum StateField:
 
 cdef enum:
     N_ANCHORS = 16
-    MAX_CHILDREN = 16  # child(i) stops here, which keeps the time linear on long lists
-    MAX_TERMS = 64
     MEMO_SIZE = 256
 
-
-cdef struct Program:
-    const int32_t* tokens
-    const int32_t* tree_atoms
-    const int32_t* word_atoms
-    const int32_t* tag_atoms
-    const int32_t* dense_tokens
-    const int32_t* dense_atoms
-    int n_tokens, n_tree_atoms, n_word_atoms, n_tag_atoms, n_dense_tokens, n_dense_atoms
-    int n_atoms
-    const uint32_t* groups[3]
-    int group_sizes[3]
-    const float* masks
-    int width  # of a row of masks
-    Table table
-    const float* bias  # the dense term: hidden, atoms x n_rows x hidden, hidden x the table's width
-    const float* embeddings
-    const float* output
-
-
-cdef const void* address(array) except? NULL:
-    cdef const uint8_t[::1] view = array.reshape(-1).view(np.uint8)
-    return &view[0] if view.shape[0] else NULL
-
-
-@cython.final
-cdef class Procedures:
-    """A Grammar's arrays in compiled form, with the weights that score its actions, if any.
-
-    Its callers have checked every shape and index. It never changes, so threads may share it.
-    """
-
-    cdef Grammar grammar
-    cdef Program programs[4]
-    cdef int hidden, n_rows, n_projections, widest, most_atoms, most_keys
-    cdef float sparse_weight
-    cdef object owners
-
-    def __init__(self, grammar, programs, tables=None, dense=None, float sparse_weight=1):
-        actions = grammar.actions
-        self.owners = grammar, programs, tables, dense
-        self.sparse_weight = sparse_weight
-        self.grammar = Grammar(
-            len(actions.tags), len(actions.labels), grammar.head_ranks.shape[1], actions.stride,
-            actions.max_unary, <int32_t*>address(grammar.head_ranks),
-            <int32_t*>address(grammar.tag_classes), <int32_t*>address(grammar.settled_tags),
-        )
-        cdef Program* p
-        for i, source in enumerate(programs):
-            p = &self.programs[<int>i]
-            p.tokens, p.n_tokens = <int32_t*>address(source.tokens), len(source.tokens)
-            p.tree_atoms = <int32_t*>address(source.tree_atoms)
-            p.word_atoms = <int32_t*>address(source.word_atoms)
-            p.tag_atoms = <int32_t*>address(source.tag_atoms)
-            p.dense_tokens = <int32_t*>address(source.dense_tokens)
-            p.dense_atoms = <int32_t*>address(source.dense_atoms)
-            p.n_tree_atoms, p.n_word_atoms = len(source.tree_atoms), len(source.word_atoms)
-            p.n_tag_atoms = len(source.tag_atoms)
-            p.n_atoms = 1 + p.n_tree_atoms + p.n_word_atoms + p.n_tag_atoms
-            p.n_dense_tokens, p.n_dense_atoms = len(source.dense_tokens), len(source.dense_atoms)
-            if p.n_dense_tokens + p.n_dense_atoms >= MAX_TERMS:
-                raise ValueError(f"a procedure's dense term has under {<int>MAX_TERMS} slots")
-            for group in range(3):
-                p.groups[<int>group] = <uint32_t*>address(source.groups[group])
-                p.group_sizes[<int>group] = source.group_sizes[group]
-            p.masks, p.width = <float*>address(grammar.masks[i]), grammar.masks[i].shape[1]
-            if tables is not None:
-                p.table = view_table(tables[i])
-            if dense is not None:
-                p.bias = <float*>address(dense.biases[i])
-                p.embeddings = <float*>address(dense.embeddings[i])
-                p.output = <float*>address(dense.outputs[i])
-                self.hidden, self.n_rows = dense.hidden, dense.n_rows
-                self.n_projections = dense.n_projections
-            self.widest = max(self.widest, p.width)
-            self.most_atoms = max(self.most_atoms, p.n_tokens + p.n_atoms)
-            self.most_keys = max(self.most_keys, sum(source.group_sizes) * MAX_CHILDREN + LANES)
+cdef float LOG_SETTLED = log(0.998), LOG_UNSETTLED = log(0.002)  # saved models depend on these
 
 
 cdef class Context:
@@ -105,10 +27,11 @@ cdef class Context:
     cdef Py_ssize_t projection_stride
     cdef const Node* anchors[N_ANCHORS]
     cdef Node here, whole, facts
-    cdef int32_t* recent_tags  # TAG's view of its own history
+    cdef uint32_t[:, ::1] own_words
+    cdef int32_t[::1] recent_tags  # TAG's view of its own history
     cdef uint32_t[::1] atoms, keys
     cdef int32_t[::1] tokens
-    cdef float[::1] scores, fixed_scores
+    cdef float[::1] scores, fixed_scores, shared
     cdef int fixed_for
     cdef uint64_t[::1] memo_keys, multipliers
     cdef float[:, ::1] memo
@@ -121,14 +44,18 @@ cdef class Context:
         if lengths.min(initial=1) < 1:
             raise ValueError("every sentence needs a word")
         self.model, self.k, self.words, self.starts = model, kernels(), words, starts
-        self.sentence.grammar = &model.grammar
-        self.atoms = np.ones(max(model.most_atoms, <int>MIN_ATOMS), np.uint32)
+        self.own_words = np.empty((lengths.max(initial=0) + 1, N_WORD_FIELDS), np.uint32)
+        self.recent_tags = np.empty(self.own_words.shape[0], np.int32)
+        self.sentence.grammar, self.sentence.words = &model.grammar, &self.own_words[0, 0]
+        self.atoms = aligned((max(model.most_atoms, <int>MIN_ATOMS),), np.uint32)
+        self.atoms[:] = 1
         self.tokens = np.zeros(model.most_atoms, np.int32)
-        self.keys = np.zeros(model.most_keys, np.uint32)
-        self.scores = np.zeros(model.widest + 1, np.float32)
+        self.keys = aligned((model.most_keys,), np.uint32)
+        self.scores = aligned((model.widest + 1,))
+        self.shared = np.empty(model.widest + 1, np.float32)
         self.fixed_scores = np.zeros(model.widest, np.float32)
         self.memo_keys = np.zeros(MEMO_SIZE, np.uint64)
-        self.memo = np.empty((MEMO_SIZE, model.widest + 1), np.float32)
+        self.memo = aligned((MEMO_SIZE, model.widest + LANES))
         self.multipliers = np.empty(model.most_atoms, np.uint64)
         cdef uint64_t random = 1
         cdef int i
@@ -146,21 +73,15 @@ cdef class Context:
         free(self.sentence.arena.block)
 
     @cython.final
-    cdef State* begin_sentence(self, int index) except NULL nogil:
-        cdef Sentence* s = &self.sentence
+    cdef void turn_to(self, int index) noexcept nogil:
         cdef int n = self.starts[index + 1] - self.starts[index], i
-        empty_arena(&s.arena)
-        cdef uint32_t* words = <uint32_t*>allocate(&s.arena, (n + 1) * N_WORD_FIELDS * 4)
-        memcpy(words, &self.words[self.starts[index], 0], n * N_WORD_FIELDS * 4)
+        memcpy(&self.own_words[0, 0], &self.words[self.starts[index], 0], n * N_WORD_FIELDS * 4)
         for i in range(N_WORD_FIELDS):
-            words[n * N_WORD_FIELDS + i] = NONE
-        s.n, s.words = n, words
-        self.recent_tags = <int32_t*>allocate(&s.arena, (n + 1) * sizeof(int32_t))
-        self.recent_tags[n] = NONE
+            self.own_words[n, i] = NONE
+        self.sentence.n, self.recent_tags[n] = n, NONE
         self.whole.f[<int>FIRST], self.whole.f[<int>LAST] = 0, n - 1
         self.fixed_for = -1
         self.memo_salt += 0x9E3779B97F4A7C15ULL
-        return begin(s)
 
     @cython.final
     cdef inline void look_around(self, const State* state) noexcept nogil:
@@ -204,7 +125,7 @@ cdef class Context:
     cdef inline void fill_atoms(self, const Program* p, const State* state) noexcept nogil:
         """Fills `tokens` with positions, where n is no word, and `atoms`."""
         cdef const Node** at = self.anchors
-        cdef const int32_t* tags = self.recent_tags if state.procedure == TAG else state.tags
+        cdef const int32_t* tags = &self.recent_tags[0] if state.procedure == TAG else state.tags
         cdef const uint32_t* words = self.sentence.words
         cdef uint32_t* atom = &self.atoms[1]
         cdef int32_t* tokens = &self.tokens[0]
@@ -227,8 +148,9 @@ cdef class Context:
 
     @cython.final
     cdef inline int hash_group(self, const Program* p, int group, int n_keys) noexcept nogil:
-        self.k.hash_templates(p.groups[group], p.group_sizes[group], &self.atoms[0], p.n_atoms,
-                              &self.keys[0] + n_keys)
+        if p.group_sizes[group]:
+            self.k.hash_templates(p.groups[group], p.group_sizes[group], &self.atoms[0],
+                                  p.n_atoms, &self.keys[0] + n_keys)
         return n_keys + p.group_sizes[group]
 
     @cython.final
@@ -245,7 +167,7 @@ cdef class Context:
     @cython.final
     cdef inline const float* log_probs(self, const State* state, int mask,
                                        bint may_recur) noexcept nogil:
-        """log q(a | b) for each action, followed by the largest of them.
+        """log q(a | b) for each action, followed by the largest of them. `look_around` first.
 
         Hypotheses often differ only in what the templates cannot see. So if `may_recur`, the
         result is looked for among recent contexts.
@@ -253,7 +175,6 @@ cdef class Context:
         cdef const Program* p = &self.model.programs[<int>state.procedure]
         cdef float* scores = &self.scores[0]
         cdef uint64_t key
-        self.look_around(state)
         self.fill_atoms(p, state)
         if may_recur and not p.group_sizes[2]:
             key = self.context_key(p, 4 * mask + state.procedure)
@@ -261,21 +182,58 @@ cdef class Context:
             if self.memo_keys[key >> 56] == key:
                 return scores
             self.memo_keys[key >> 56] = key
-        memset(scores, 0, p.width * sizeof(float))
-        cdef float* sums = scores + YES if state.procedure == CHECK else scores
+        cdef float odds = 0
+        cdef float* sums = &odds if state.procedure == CHECK else scores
+        if state.procedure != CHECK:
+            memset(scores, 0, p.width * sizeof(float))
         if self.projections != NULL:
             self.add_dense_term(p, sums)
         if self.model.sparse_weight:
             self.add_sparse_term(p, state, may_recur, sums)
-        scores[p.width] = self.k.log_softmax(scores, p.masks + <size_t>mask * p.width, p.width)
+        if state.procedure == CHECK:
+            scores[2] = -logf(1 + expf(-fabsf(odds)))
+            scores[NO], scores[YES] = scores[2] - max(odds, 0.0), scores[2] + min(odds, 0.0)
+        else:
+            scores[p.width] = self.k.log_softmax(scores, p.masks + <size_t>mask * p.width, p.width)
         return scores
+
+    @cython.final
+    cdef inline int settled_action(self, const State* state, const float* barred) noexcept nogil:
+        """The action that a coarse context settles (settled.py), or -1. `look_around` first."""
+        cdef const Program* p = &self.model.coarse[<int>state.procedure]
+        cdef const uint32_t* slots = self.model.settled + state.procedure * SETTLED_SLOTS
+        cdef uint32_t key, action, n_scores = self.model.programs[<int>state.procedure].n_scores
+        cdef int group, i
+        self.fill_atoms(p, state)
+        for group in range(2):
+            for i in range(p.group_sizes[group]):
+                key = key_of(p.groups[group], i, &self.atoms[0])
+                action = (slots[key % SETTLED_SLOTS] ^ (key - key % SETTLED_SLOTS)) - 1
+                if action < n_scores and key:
+                    return -1 if barred[action] else <int>action
+        return -1
+
+    @cython.final
+    cdef const float* favouring(self, int settled, const Program* p, const float* scores,
+                                const float* barred) noexcept nogil:
+        """A settled action has a fixed probability. The others share the rest as the model would,
+        so a narrow search can take that action without scoring any."""
+        cdef float* shared = &self.shared[0]
+        cdef int i
+        for i in range(p.width):
+            shared[i] = scores[i] if i < p.n_scores and i != settled else ILLEGAL
+        self.k.log_softmax(shared, barred, p.width)
+        for i in range(p.n_scores):
+            shared[i] += LOG_UNSETTLED
+        shared[settled] = shared[p.n_scores] = LOG_SETTLED
+        return shared
 
     @cython.final
     cdef inline uint64_t context_key(self, const Program* p, int kind) noexcept nogil:
         cdef Py_ssize_t n = p.n_atoms, i
-        cdef uint64_t key = self.memo_salt + self.multipliers[0] * kind
-        for i in range(1, n):
-            key += self.multipliers[i] * self.atoms[i]
+        cdef uint64_t key = self.memo_salt + self.multipliers[n + p.n_dense_tokens] * kind
+        memset(&self.atoms[n], 0, 8 * sizeof(uint32_t))
+        key += self.k.fingerprint(&self.atoms[0], n, &self.multipliers[0])
         for i in range(p.n_dense_tokens):
             key += self.multipliers[n + i] * self.tokens[p.dense_tokens[2 * i]]
         return key | 1
@@ -285,15 +243,19 @@ cdef class Context:
                                      bint may_recur, float* sums) noexcept nogil:
         cdef float weight = self.model.sparse_weight
         cdef float* fixed = &self.fixed_scores[0]
-        cdef int n_keys, i
+        cdef float addend[ROW]
+        cdef Py_ssize_t row, i
+        cdef int n_keys
         if p.group_sizes[0] and may_recur:
             if self.fixed_for != 2 * state.position + state.procedure:
                 self.fixed_for = 2 * state.position + state.procedure
                 memset(fixed, 0, p.width * sizeof(float))
                 n_keys = self.hash_group(p, 0, 0)
                 self.k.add_predicates(&p.table, &self.keys[0], n_keys, weight, fixed)
-            for i in range(p.width):
-                sums[i] += fixed[i]
+            for row in range(p.width // ROW):  # a constant length lets the compiler use vectors
+                memcpy(addend, fixed + row * ROW, sizeof(addend))
+                for i in range(ROW):
+                    sums[row * ROW + i] += addend[i]
             n_keys = self.hash_group(p, 1, 0)
         else:
             n_keys = self.hash_group(p, 1, self.hash_group(p, 0, 0))

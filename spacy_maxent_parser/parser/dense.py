@@ -242,9 +242,3 @@ class DenseTerm:
         projected = aligned((len(vectors), len(self._packed) * PANEL_WIDTH))
         multiply(vectors, self._packed, np.zeros(projected.shape[1], np.float32), projected)
         return projected
-
-    def span_scores(self, projected: Floats, starts: Any, ends: Any, labels: Any) -> Floats:
-        """The log odds that each label is on its span of the batch's words."""
-        h = _span_head(self.weights, projected, starts, ends).h
-        h *= self.weights[f"output{_SPAN}"].T[labels]
-        return _span_logits(h.sum(axis=1))

@@ -30,7 +30,9 @@ cdef class Extractor(Context):
             (<int64_t*>grow(&self.samples[i].ends, 8))[0] = 0
         for i in range(self.starts.shape[0] - 1):
             PyErr_CheckSignals()
-            state = self.begin_sentence(i)
+            empty_arena(&self.sentence.arena)
+            self.turn_to(i)
+            state = begin(&self.sentence)
             while state.procedure != DONE:
                 self.record(state, action[0], self.starts[i])
                 state = advance(&self.sentence, state, action[0], 0)

@@ -22,9 +22,6 @@ cdef enum:
     HAS_CONJUNCTION = 4
     IN_BRACKETS = 8
     IN_QUOTES = 16
-    BLOCK_SIZE = 1 << 18
-
-cdef size_t MEMORY_LIMIT = 1 << 31
 
 
 cdef struct Node:
@@ -64,76 +61,6 @@ cdef inline int32_t bucket(int n) noexcept nogil:
     if n <= 5:
         return n
     return 6 + (n > 7) + (n > 11) + (n > 17) + (n > 27)
-
-
-cdef struct Buffer:
-    char* data
-    size_t size, capacity
-
-
-cdef void* grow(Buffer* buffer, size_t size) except NULL nogil:
-    """Room for `size` more bytes at the end. Earlier pointers into the buffer become invalid."""
-    cdef size_t capacity = 2 * (buffer.size + size) + 64
-    cdef char* data
-    if buffer.size + size >= buffer.capacity:
-        data = <char*>realloc(buffer.data, capacity)
-        if data == NULL:
-            with gil:
-                raise MemoryError("the parser ran out of memory")
-        buffer.data, buffer.capacity = data, capacity
-    buffer.size += size
-    return buffer.data + buffer.size - size
-
-
-cdef object as_array(Buffer* buffer, dtype):
-    cdef uint8_t[::1] copy = np.empty(buffer.size, np.uint8)
-    if buffer.size:
-        memcpy(&copy[0], buffer.data, buffer.size)
-    return np.asarray(copy).view(dtype)
-
-
-cdef struct Block:
-    Block* previous
-    size_t size
-
-
-cdef struct Arena:
-    Block* block
-    size_t used, total
-
-
-cdef int add_block(Arena* arena, size_t size) except -1 nogil:
-    size = max(size + sizeof(Block), <size_t>BLOCK_SIZE, arena.total // 4)
-    cdef Block* block = <Block*>malloc(size) if arena.total + size < MEMORY_LIMIT else NULL
-    if block == NULL:
-        with gil:
-            raise ValueError(
-                "the search for one sentence needs more than 2 GB. Lower beam_width or n_best"
-            )
-    block[0] = Block(arena.block, size)
-    arena.block, arena.used = block, sizeof(Block)
-    arena.total += size
-    return 0
-
-
-cdef inline void* allocate(Arena* arena, size_t size) except NULL nogil:
-    size = (size + 7) & ~<size_t>7
-    if arena.block == NULL or arena.used + size > arena.block.size:
-        add_block(arena, size)
-    arena.used += size
-    return <char*>arena.block + arena.used - size
-
-
-cdef void empty_arena(Arena* arena) noexcept nogil:
-    """Keeps the last block, which is the largest, for the next sentence."""
-    cdef Block* spent
-    if arena.block == NULL:
-        return
-    while arena.block.previous != NULL:
-        spent = arena.block.previous
-        arena.block.previous = spent.previous
-        free(spent)
-    arena.used, arena.total = sizeof(Block), arena.block.size
 
 
 cdef inline void make_leaf(Node* leaf, int position, int32_t tag, int tag_class,

@@ -9,11 +9,11 @@ cdef struct Decisions:  # log probabilities, from which a phrase's confidence is
     float inside  # of every action from its Start to its last CHECK
 
 
-@cython.final
-cdef class Parser(Search):
-    """Parses one batch of sentences. See `search` in search.py."""
-
+cdef class Output(Search):
     cdef Buffer rows, decisions, parse_ends, scores_out, sentence_ends, stack
+
+    def __cinit__(self):
+        (<int32_t*>grow(&self.parse_ends, 4))[0] = (<int32_t*>grow(&self.sentence_ends, 4))[0] = 0
 
     def __dealloc__(self):
         free(self.rows.data)
@@ -23,38 +23,9 @@ cdef class Parser(Search):
         free(self.sentence_ends.data)
         free(self.stack.data)
 
-    def run(self, double margin, projections, given):
-        """Returns rows, decisions, each parse's first row, log probabilities, and each
-        sentence's first parse. `given` is a checked Given, or None."""
-        cdef const float[:, ::1] dense = projections
-        cdef const int32_t[::1] tags = None, actions = None, action_starts = None
-        cdef const int32_t[::1] roots = None, span_starts = None
-        cdef const int32_t[:, ::1] spans = None
-        cdef int i
-        if (dense is None) != (self.model.hidden == 0) or dense is not None and (
-            dense.shape[0] != self.words.shape[0]
-            or dense.shape[1] < self.model.hidden * self.model.n_projections
-        ):
-            raise ValueError("the token vectors do not fit the words or the model")
-        if given is not None:
-            tags, actions, action_starts = given.tags, given.actions, given.action_starts
-            spans, span_starts, roots = given.spans, given.span_starts, given.roots
-        (<int32_t*>grow(&self.parse_ends, 4))[0] = (<int32_t*>grow(&self.sentence_ends, 4))[0] = 0
-        with nogil:
-            for i in range(self.starts.shape[0] - 1):
-                if dense is not None:
-                    self.projections = &dense[self.starts[i], 0]
-                    self.projection_stride = dense.shape[1]
-                if tags is not None:
-                    self.given_tags = &tags[self.starts[i]]
-                if actions is not None:
-                    self.given_actions = &actions[action_starts[i]]
-                if roots is not None:
-                    self.constraints.root = roots[i]
-                    self.constraints.n_spans = span_starts[i + 1] - span_starts[i]
-                    if self.constraints.n_spans:
-                        self.constraints.spans = <const Span*>&spans[span_starts[i], 0]
-                self.parse_sentence(i, margin)
+    cdef tuple arrays(self):
+        """Rows, decisions, each parse's first row, log probabilities, and each sentence's first
+        parse."""
         return (
             as_array(&self.rows, np.int32).reshape(-1, 5),
             as_array(&self.decisions, np.float32).reshape(-1, 2),
@@ -63,22 +34,16 @@ cdef class Parser(Search):
             as_array(&self.sentence_ends, np.int32),
         )
 
-    cdef int parse_sentence(self, int index, double margin) except -1 nogil:
+    @cython.final
+    cdef int write_parses(self) except -1 nogil:
         cdef int i
-        self.margin = margin
-        self.search(index)
-        if self.completed.size < self.wanted and margin < INFINITY:
-            self.margin = INFINITY  # so clear a sentence that its runners-up were all pruned
-            self.search(index)
-        if self.completed.size == 0:
-            with gil:
-                raise ValueError("the search found no parse: the model's scores are not finite")
         for i in range(drain(&self.completed)):
             self.write_parse(&self.completed.items[i])
             self.count_steps(self.sentence.n)
         (<int32_t*>grow(&self.sentence_ends, 4))[0] = self.scores_out.size // sizeof(double)
         return 0
 
+    @cython.final
     cdef int write_parse(self, const Candidate* parse) except -1 nogil:
         cdef State* state = parse.parent
         cdef const Node* node = state.current

@@ -73,6 +73,19 @@ cdef struct PassedOver:  # what is left of one of Table 4's heaps h[i]
     PassedOver* shorter
 
 
+cdef struct Paused:  # a search that has come to the end of a pass
+    Candidate* items
+    int size, level
+    uint32_t order
+    PassedOver* passed_over
+
+
+cdef int hear_interruption() except -1:
+    PyErr_CheckSignals()
+    check_stop()
+    return 0
+
+
 cdef class Search(Context):
     cdef int beam_width, n_best, wanted
     cdef double mass, margin, best
@@ -80,6 +93,8 @@ cdef class Search(Context):
     cdef Heap levels[2]
     cdef Heap completed
     cdef Heap* next
+    cdef PassedOver* passed_over
+    cdef int level  # the number of the action that the candidates in `next` end in
     cdef uint32_t order, steps
     cdef int32_t[::1] actions
     cdef float[::1] allowed
@@ -105,30 +120,52 @@ cdef class Search(Context):
         free(self.completed.memory.data)
 
     @cython.final
-    cdef int search(self, int index) except -1 nogil:
-        """Leaves a sentence's parses in `completed`."""
+    cdef int start(self) except -1 nogil:
+        cdef Paused empty = Paused(NULL, 0, 0, 0, NULL)
+        self.resume(&empty)
+        return self.expand(begin(&self.sentence), False)
+
+    @cython.final
+    cdef int pause(self, Paused* paused) except -1 nogil:
+        """No parse is complete yet."""
+        cdef size_t size = self.next.size * sizeof(Candidate)
+        paused[0] = Paused(<Candidate*>allocate(&self.sentence.arena, size), self.next.size,
+                           self.level, self.order, self.passed_over)
+        if size:
+            memcpy(paused.items, self.next.items, size)
+        return 0
+
+    @cython.final
+    cdef int resume(self, const Paused* paused) except -1 nogil:
+        cdef int i
+        self.completed.size = self.levels[0].size = self.levels[1].size = 0
+        self.level, self.order, self.passed_over = paused.level, paused.order, paused.passed_over
+        self.next, self.best = &self.levels[self.level & 1], -INFINITY
+        for i in range(paused.size):
+            insert(self.next, paused.items[i])
+        return 0
+
+    @cython.final
+    cdef int search(self, int n_actions) except -1 nogil:
+        """Goes on until the derivations have this many actions, or `completed` has the parses."""
         cdef Sentence* s = &self.sentence
-        cdef PassedOver* passed_over = NULL
         cdef const Candidate* beam
-        cdef int level = 0, size, i
+        cdef int size, i
         cdef double floor
-        self.completed.size = self.levels[0].size = self.levels[1].size = self.order = 0
-        self.next, self.best = &self.levels[0], -INFINITY
-        self.expand(self.begin_sentence(index), 0, False)
-        while not (self.table_4 and self.completed.size == self.n_best):
+        while self.level + 1 < n_actions:
+            if self.table_4 and self.completed.size == self.n_best:
+                break
             size = drain(self.next)
             beam = self.next.items
-            if size > self.beam_width:
-                passed_over = self.pass_over(passed_over, beam, size)
-            elif size == 0:
-                if passed_over == NULL:
+            if size == 0:
+                if self.passed_over == NULL:
                     break
-                beam, size = passed_over.items, passed_over.size
-                passed_over = passed_over.shorter
-                if size > self.beam_width:
-                    passed_over = self.pass_over(passed_over, beam, size)
-            level += 1
-            self.next, self.best = &self.levels[level & 1], -INFINITY
+                beam, size = self.passed_over.items, self.passed_over.size
+                self.passed_over = self.passed_over.shorter
+            if size > self.beam_width:
+                self.pass_over(beam, size)
+            self.level += 1
+            self.next, self.best = &self.levels[self.level & 1], -INFINITY
             floor = beam[0].score - self.margin
             size = min(size, self.beam_width)
             while beam[size - 1].score < floor:
@@ -136,24 +173,29 @@ cdef class Search(Context):
             for i in range(size):
                 if beam[i].score < self.floor():
                     break
-                self.expand(advance(s, beam[i].parent, beam[i].action, beam[i].score), level,
-                            size > 1)
+                self.expand(advance(s, beam[i].parent, beam[i].action, beam[i].score), size > 1)
         return 0
 
     @cython.final
-    cdef PassedOver* pass_over(self, PassedOver* shorter, const Candidate* beam,
-                               int size) except NULL nogil:
+    cdef int pass_over(self, const Candidate* beam, int size) except -1 nogil:
         cdef Arena* arena = &self.sentence.arena
         cdef PassedOver* rest = <PassedOver*>allocate(arena, sizeof(PassedOver))
         size -= self.beam_width
-        rest[0] = PassedOver(<Candidate*>allocate(arena, size * sizeof(Candidate)), size, shorter)
+        rest[0] = PassedOver(<Candidate*>allocate(arena, size * sizeof(Candidate)), size,
+                             self.passed_over)
         memcpy(rest.items, beam + self.beam_width, size * sizeof(Candidate))
-        return rest
+        self.passed_over = rest
+        return 0
 
     @cython.final
     cdef inline double floor(self) noexcept nogil:
         """The score below which a derivation is of no use. Scores only ever fall."""
         return max(self.best - self.margin, entry_score(&self.completed))
+
+    @cython.final
+    cdef inline bint is_narrow(self) noexcept nogil:
+        """Whether the rivals of a settled action would be dropped at once."""
+        return self.margin < LOG_SETTLED - LOG_UNSETTLED or self.beam_width == self.n_best == 1
 
     @cython.final
     cdef inline int propose(self, State* state, int action, double log_prob) except -1 nogil:
@@ -171,37 +213,48 @@ cdef class Search(Context):
         if self.steps >= 1 << 16:
             self.steps = 0
             with gil:
-                PyErr_CheckSignals()
-                check_stop()
+                hear_interruption()
         return 0
 
     @cython.final
-    cdef inline int expand(self, State* state, int level, bint may_recur) except -1 nogil:
+    cdef inline int expand(self, State* state, bint may_recur) except -1 nogil:
         """Table 4's `advance`: proposes the state's successors."""
         cdef int only, given = -1, n, i
         cdef int mask = legal_actions(&self.sentence, state, &only)
         cdef const Program* p = &self.model.programs[<int>state.procedure]
         self.count_steps(1 + (self.constraints.n_spans >> 3))
         if self.given_actions != NULL:
-            given = self.given_actions[level]
+            given = self.given_actions[self.level]
         elif self.given_tags != NULL and state.procedure == TAG:
             given = self.given_tags[state.position]
         if state.procedure == TAG and given >= 0 and p.masks[<size_t>mask * p.width + given]:
             mask, only = 0, -1  # the user knows better than the tag dictionary
         if only >= 0:
             return self.propose(state, only, 0)
+        cdef const float* barred = p.masks + <size_t>mask * p.width
+        cdef bint is_bound = self.constraints.n_spans or self.constraints.root >= 0
+        self.look_around(state)
+        cdef int settled = self.settled_action(state, barred) if self.model.settled else -1
+        if settled >= 0 and given < 0 and not is_bound and self.is_narrow():
+            return self.propose(state, settled, LOG_SETTLED)
         cdef const float* scores = self.log_probs(state, mask, may_recur)
+        if settled >= 0:
+            scores = self.favouring(settled, p, scores, barred)
         if given >= 0:
             return self.propose(state, given, scores[given])
-        if self.constraints.n_spans or self.constraints.root >= 0:
-            scores = self.constrained(state, scores, p.width)
+        if is_bound:
+            scores = self.constrained(state, scores, p.n_scores)
 
         cdef double floor = max(self.floor(), entry_score(self.next)) - state.score
-        floor = max(floor, scores[p.width] - self.margin, <double>ILLEGAL / 2)
-        n = self.k.at_least(scores, p.width, <float>floor, &self.actions[0])
+        floor = max(floor, scores[p.n_scores] - self.margin, <double>ILLEGAL / 2)
+        if state.procedure == CHECK:
+            n = scores[NO] >= <float>floor
+            self.actions[0], self.actions[n] = NO, YES
+            n += scores[YES] >= <float>floor
+        else:
+            n = self.k.at_least(scores, p.width, <float>floor, &self.actions[0])
         if self.mass < 1:
             n = self.within_mass(scores, n)
-        cdef const float* barred = p.masks + <size_t>mask * p.width
         for i in range(n):
             if not barred[self.actions[i]]:  # a wild score could outweigh its mask
                 self.propose(state, self.actions[i], scores[self.actions[i]])

@@ -7,6 +7,7 @@ of a word reached through one (`cons(0).head.lower`, `open(0).last(+1).tag`), or
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +67,7 @@ def _token(text: str, procedure: int) -> _Token:
     raise ValueError(f"{PROCEDURES[procedure]} has no word or tree {text!r}")
 
 
+@lru_cache(maxsize=4096)
 def _atom(text: str, procedure: int) -> _Atom:
     text = re.sub(r"\(\+(?=[0-9])", "(", text)
     if text in _STATE_FIELDS[procedure]:

@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from spacy.attrs import IDX, ORTH, SENT_START, SPACY, TAG
+from spacy.attrs import ORTH, SENT_START, SPACY, TAG
 from spacy.pipeline import Sentencizer
 from spacy.tokens import Doc
 
 from ..parser._words import WordField, WordKind
 from ..parser.grammar import Grammar
 from ..parser.search import Batch, offsets
-from .storage import StoredParse, clear, store
+from .storage import clear, store
 
-_COLUMNS = [ORTH, SENT_START, TAG, IDX]
+_COLUMNS = [ORTH, SENT_START, TAG]
 _NO_START = np.uint64(2**64 - 1)
 _sentencizer = Sentencizer()
 _Ranges = Sequence[Sequence[tuple[int, int]]]
@@ -41,9 +41,9 @@ class Sentences:
         unbroken: _Ranges = (),
     ) -> None:
         self.docs = docs
-        self.doc_starts = offsets([len(doc) for doc in docs])
+        self.doc_starts = offsets(list(map(len, docs)))
         columns = np.concatenate([doc.to_array(_COLUMNS) for doc in docs]).T.copy()
-        self._orths, self._marks, self.tags, self._chars = columns
+        self._orths, self._marks, self.tags = columns
         self._unmarked = self._mark_boundaries(unbroken)
         rows = grammar.lexicon.atoms.of_ids(self._orths, docs[0].vocab.strings)
         is_word = rows[:, WordField.KIND] != WordKind.SPACE
@@ -105,19 +105,21 @@ class Sentences:
         bounds = offsets(self.word_sizes).tolist()
         return ["".join(texts[start:end]) for start, end in zip(bounds, bounds[1:])]
 
-    def write(self, parses: Sequence[Sequence[StoredParse]]) -> None:
+    def write(self, parses: Sequence[str]) -> None:
         for doc in self.docs:
-            clear(doc)
+            if doc.user_data:
+                clear(doc)
         orths = self._orths.astype("<u8", copy=False).tobytes()
         owners = np.searchsorted(self.doc_starts, self.first_tokens, "right") - 1
-        for owner, char, start, end, found in zip(
+        for owner, first, start, end, lines in zip(
             owners.tolist(),
-            self._chars[self.first_tokens].tolist(),
+            (self.first_tokens - self.doc_starts[owners]).tolist(),
             (8 * self.first_tokens).tolist(),
             (8 * self.end_tokens).tolist(),
             parses,
         ):
-            store(self.docs[owner], char, orths[start:end], found)
+            doc = self.docs[owner]
+            store(doc, doc[first].idx if first else 0, orths[start:end], lines)
 
     def write_tokens(self, word_tags: NDArray[np.uint64], set_tags: str) -> None:
         """Writes the new sentence boundaries, and the hash of a tag for each word."""
@@ -129,8 +131,9 @@ class Sentences:
         retagged = np.logical_or.reduceat(tags != self.tags, self.doc_starts[:-1]).tolist()
         columns: Any = np.stack([tags, self._marks]).T
         bounds = self.doc_starts.tolist()
-        for i, doc in enumerate(self.docs):
-            if self._unmarked[i]:
-                doc.from_array([TAG, SENT_START], columns[bounds[i] : bounds[i + 1]])
-            elif retagged[i]:
-                doc.from_array([TAG], tags[bounds[i] : bounds[i + 1]])
+        changes = zip(self.docs, bounds, bounds[1:], self._unmarked, retagged)
+        for doc, start, end, is_unmarked, is_retagged in changes:
+            if is_unmarked:
+                doc.from_array([TAG, SENT_START], columns[start:end])
+            elif is_retagged:
+                doc.from_array([TAG], tags[start:end])

@@ -1,4 +1,4 @@
-"""The `maxent_parser` component."""
+"""The `maxent_parser` component. What parsing does not need is imported late, to load quickly."""
 
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -19,14 +19,10 @@ from ..treebank.nbest import NBest
 from . import encoder, parts
 from .benepar import register_benepar_extensions
 from .engine import Engine
-from .gold import gold_trees
-from .initialize import fit_recipe, make_grammar
-from .probability import log_prob
 from .recipe import Recipe
 from .runner import parse_doc, parse_stream
-from .scorer import score_brackets
 from .settings import Settings
-from .trained import TrainedModel
+from .trained import TrainedModel, require_english
 from .tree import Tree
 
 
@@ -83,9 +79,13 @@ class MaxentParser(Pipe):
         A string is one tree in Penn brackets. `span` holds its tokens; it is needed only with a
         string and a model that listens to a shared tok2vec.
         """
+        from .probability import log_prob
+
         return log_prob(self._engine(), self.vocab, tree, span)
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
+        from .scorer import score_brackets
+
         return score_brackets(examples, self._punctuation)
 
     def initialize(
@@ -107,7 +107,10 @@ class MaxentParser(Pipe):
         table_4: dict[str, Any] | None = None,
     ) -> None:
         """Starts a new model if the examples have trees. docs/training.md has the settings."""
-        from .training import NO_TREES, Training, rare_collections
+        from .corpus import rare_collections
+        from .gold import gold_trees
+        from .initialize import fit_recipe, make_grammar
+        from .training import NO_TREES, Training
 
         optimizer = optimizer or {"name": "adagrad"}
         recipe = Recipe(optimizer, augment, systems or (), punctuation, table_4)
@@ -140,6 +143,7 @@ class MaxentParser(Pipe):
         losses: dict[str, float] | None = None,
     ) -> dict[str, float]:
         """Learns from the references' trees. Without `initialize`, this fine-tunes."""
+        from .gold import gold_trees
         from .training import NO_TREES, Training
 
         examples = list(examples)
@@ -220,12 +224,7 @@ class MaxentParser(Pipe):
                     self._training.count_for_systems()
                 self._trained = TrainedModel(self._training.parts(), self.model, is_live=True)
             elif self._trained is None:
-                if self._lang.partition("_")[0] != "en":
-                    raise ValueError(
-                        f"The bundled model parses English, and this pipeline's language is "
-                        f"{self._lang!r}. Train a model with: python -m spacy maxent train TRAIN "
-                        f"--dev DEV --lang {self._lang} -o DIR"
-                    )
+                require_english(self._lang)
                 found = parts.read_folder(parts.BUNDLED, lazily=True)
                 self._trained, self._is_bundled = TrainedModel(found, self.model), True
             return self._trained

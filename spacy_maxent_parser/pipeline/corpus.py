@@ -4,7 +4,9 @@ DocBin sets msgpack up anew for each Doc's user data, which takes longer than al
 sentence's way into training. Here it is set up once for a file. The files are the same.
 """
 
+import gc
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain, islice, repeat
 from pathlib import Path
 
@@ -13,18 +15,36 @@ from spacy.training import Corpus
 from spacy.vocab import Vocab
 from srsly.msgpack import Packer, Unpacker
 
+from ..maxent.interruption import interruptibly
 
-def pack_docs(docs: Iterable[Doc]) -> DocBin:
+
+@contextmanager
+def rare_collections() -> Iterator[None]:
+    """A corpus is millions of small objects, which Python's collector would visit over and over."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+def pack_docs(docs: Iterable[Doc]) -> tuple[bytes, int]:
+    """A file's contents, and the number of its Docs."""
     corpus, packer = DocBin(), Packer(use_bin_type=True)
     for doc in docs:
         corpus.add(doc)
         corpus.user_data.append(packer.pack(doc.user_data))
     corpus.store_user_data = True
-    return corpus
+    return interruptibly(corpus.to_bytes), len(corpus)
+
+
+def open_corpus(path: str | Path) -> DocBin:
+    return interruptibly(DocBin().from_disk, path)
 
 
 def read_docs(path: str | Path, vocab: Vocab) -> Iterator[Doc]:
-    corpus, unpacker = DocBin().from_disk(path), Unpacker(raw=False, use_list=False)
+    corpus, unpacker = open_corpus(path), Unpacker(raw=False, use_list=False)
     packed, corpus.user_data = corpus.user_data, []
     for doc, data in zip(corpus.get_docs(vocab), chain(packed, repeat(None))):
         if data is not None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import repeat
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ from ..treebank.nbest import CHILDREN, SYMBOL, NBest
 from ..treebank.skeleton import to_skeleton
 from . import encoder
 from .settings import PROPOSED, SYSTEMS, Settings
-from .storage import StoredParse
+from .storage import StoredParse, encode, encode_plain
 from .trained import TrainedModel
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Result:
-    parses: list[list[StoredParse]]  # for each sentence
+    parses: list[str]  # for each sentence, as storage.py encodes them
     tags: NDArray[np.int32]  # for each word, in the best parse
 
 
@@ -52,7 +52,10 @@ class Engine:
         is_dense = model.has_dense and settings.preset != "fast"
         self._term = model.dense[0] if is_dense else None
         self._encoder = model.dense[1] if is_dense else None
-        self._procedures = model.dense_procedures if is_dense else model.sparse_procedures
+        if settings.preset == "fast":
+            self._procedures = model.fast_procedures
+        else:
+            self._procedures = model.dense_procedures if is_dense else model.sparse_procedures
         self._system = None if settings.system == "maxent" else model.system(settings.system)
         candidates = PROPOSED if self._system else 1
         self.search_settings = settings.search(is_dense, candidates, model.recipe.table_4)
@@ -131,15 +134,13 @@ class Engine:
         kept = np.flatnonzero(ranks < self.settings.n_best)
         nodes = parses.nodes_of(kept)
         log_probs = parses.log_probs[kept].tolist()
-        judged: list[Any] = [log_probs]
-        if scores is not None:
-            judged = [scores[kept].tolist(), repeat(False), confidences]
-        stored = list(map(StoredParse, parses.skeletons(nodes), log_probs, *judged))
-        if len(kept) == len(counts):
-            lists = [[parse] for parse in stored]
-        else:
+        ranked_by = log_probs if scores is None else scores[kept].tolist()
+        lists = encode_plain(
+            parses.skeletons(nodes), log_probs, ranked_by, confidences or repeat(b"")
+        )
+        if len(kept) > len(counts):
             ends = np.cumsum(np.minimum(counts, self.settings.n_best)).tolist()
-            lists = [stored[start:end] for start, end in zip([0, *ends], ends)]
+            lists = ["".join(lists[start:end]) for start, end in zip([0, *ends], ends)]
             nodes = parses.nodes_of(parses.firsts[:-1])
         return Result(lists, nodes[:, SYMBOL][nodes[:, CHILDREN] == 0])
 
@@ -150,11 +151,11 @@ class Engine:
         for i in range(len(parses.firsts) - 1):
             found = self._system.parse(parses.nbest(i, task.sentence(i)), self.settings.n_best)
             tags += [tag_ids[tag] for tag in found[0].tree.tags()]
-            lists.append([
+            lists.append(encode(
                 StoredParse(
                     to_skeleton(a.tree), a.log_prob, a.log_prob, a.is_fallback,
                     complements=a.complements, traces=a.traces,
                 )
                 for a in found
-            ])  # fmt: skip
+            ))  # fmt: skip
         return Result(lists, np.array(tags, np.int32))

@@ -10,7 +10,7 @@ from ..treebank.profiles import strip_annotations
 from ..treebank.reader import parse_tree
 from ..treebank.skeleton import from_skeleton, to_skeleton
 from ..treebank.words import escape, unescape
-from .storage import StoredParse, damaged, orths_of, read_records, store
+from .storage import StoredParse, damaged, encode, orths_of, read_records, store
 
 
 class GoldSentence:
@@ -50,7 +50,7 @@ def make_gold_doc(vocab: Vocab, tree: Node) -> Doc:
     words = [escape(word) if word.isspace() else word for word in map(unescape, clean.words())]
     starts: list[bool | int | None] = [i == 0 for i in range(len(words))]
     doc = Doc(vocab, words=words, tags=clean.tags(), sent_starts=starts)
-    store(doc, 0, orths_of(doc), [gold_parse(tree, clean)])
+    store(doc, 0, orths_of(doc), encode([gold_parse(tree, clean)]))
     return doc
 
 

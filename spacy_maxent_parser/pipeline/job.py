@@ -14,7 +14,7 @@ from . import encoder, pieces
 from .batching import Sentences
 from .engine import Engine, Result, Task
 from .settings import Settings
-from .storage import StoredParse
+from .storage import decode, encode
 
 
 def required_spans(doc: Doc, settings: Settings) -> list[tuple[Span, str | None]]:
@@ -30,13 +30,15 @@ class Job:
     def __init__(self, docs: Sequence[Doc], engine: Engine) -> None:
         self.engine = engine
         model, settings = engine.model, engine.settings
+        model.check_language(docs[0].vocab.lang)
         spans = [required_spans(doc, settings) for doc in docs] if settings.binds_phrases else []
         unbroken = [[(span.start, span.end) for span, _ in own] for own in spans]
         self.sentences = Sentences(docs, model.grammar, model.recipe.joins_hyphens, unbroken)
         phrases = list(self._phrases(spans))
         self.starts = pieces.cut(self.sentences.batch, phrases)
         self._tags = self._given_tags() if settings.use_tags else None
-        self._required: list[list[Phrase]] = [[] for _ in self.starts[1:] if settings.binds_phrases]
+        n_bound = len(self.starts) - 1 if settings.binds_phrases else 0
+        self._required: list[list[Phrase]] = [[] for _ in range(n_bound)]
         for phrase in phrases:
             i = np.searchsorted(self.starts, phrase.start, "right") - 1
             start, end = phrase.start - int(self.starts[i]), phrase.end - int(self.starts[i])
@@ -75,8 +77,8 @@ class Job:
         """Runs of sentences that each have about `size` words."""
         s, engine = self.sentences, self.engine
         total = int(self.starts[-1])
-        marks = np.linspace(0, total, max(round(total / size), 1) + 1)
-        bounds = np.unique(np.searchsorted(self.starts, marks)).tolist()
+        n = max(round(total / size), 1)
+        bounds = sorted(set(self.starts.searchsorted(np.arange(n + 1) * total // n).tolist()))
         shared = self._listened_vectors()
         for first, end in zip(bounds, bounds[1:]):
             starts = self.starts[first : end + 1]
@@ -113,18 +115,21 @@ class Job:
         if s.word_sizes is not None:
             for i, sizes in enumerate(np.split(s.word_sizes, s.batch.starts[1:-1])):
                 if sizes.max() > 1:
-                    parses[i] = [pieces.split_leaves(parse, sizes.tolist()) for parse in parses[i]]
+                    split = (pieces.split_leaves(p, sizes.tolist()) for p in decode(parses[i]))
+                    parses[i] = encode(split)
         s.write(parses)
         # Strings are added each time, because a memory zone may have freed them.
         hashes = np.array([s.docs[0].vocab.strings.add(t) for t in grammar.actions.tags], np.uint64)
         tags = np.concatenate([np.zeros(0, np.int32), *(result.tags for result in results)])
         s.write_tokens(hashes[tags], self.engine.settings.set_tags)
 
-    def _join_pieces(self, parses: list[list[StoredParse]]) -> list[list[StoredParse]]:
+    def _join_pieces(self, parses: list[str]) -> list[str]:
         model = self.engine.model
         label = self.engine.settings.root_label or model.recipe.root_label
         bounds = np.searchsorted(self.starts, self.sentences.batch.starts).tolist()
         return [
-            parses[a] if b == a + 1 else [pieces.join([found[0] for found in parses[a:b]], label)]
+            parses[a]
+            if b == a + 1
+            else encode([pieces.join([decode(lines)[0] for lines in parses[a:b]], label)])
             for a, b in zip(bounds, bounds[1:])
         ]

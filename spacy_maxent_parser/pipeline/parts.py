@@ -52,6 +52,10 @@ class Source:
         self.origin = origin
         self._content = content
 
+    @classmethod
+    def in_training(cls, name: str, make: Callable[[], Part]) -> "Source":
+        return cls(f"The part {name!r} in training", make)
+
     def to_bytes(self) -> bytes:
         if callable(self._content):
             self._content = self._content().to_bytes()

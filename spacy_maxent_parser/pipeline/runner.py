@@ -2,15 +2,13 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
-from threading import Event
+from contextlib import suppress
 
 from spacy.tokens import Doc
 
-from ..parser.interruption import stop_when
-from .engine import Engine, Result
+from .engine import Engine
 from .job import Job
+from .workers import Workers
 
 OnError = Callable[[Doc, Exception], None]
 
@@ -31,37 +29,19 @@ def _batches(docs: Iterable[Doc], max_docs: int, max_tokens: int) -> Iterator[li
         yield batch
 
 
-@contextmanager
-def _pool(threads: int) -> Iterator[ThreadPoolExecutor | None]:
-    """Threads last for one call, so a component holds none when its process forks."""
-    if threads == 1:
-        yield None
-        return
-    stop = Event()
-    pool = ThreadPoolExecutor(threads, "maxent_parser", stop_when, (stop,))
-    try:
-        yield pool
-    finally:
-        stop.set()
-        pool.shutdown(wait=False, cancel_futures=True)
-
-
-def _start(docs: list[Doc], engine: Engine, pool: ThreadPoolExecutor | None) -> Callable[[], None]:
+def _start(docs: list[Doc], workers: Workers) -> Callable[[], None]:
     """Sets the batch going. The returned function waits for it, and writes to the Docs."""
     docs = [doc for doc in docs if len(doc)]
     if not docs:
         return lambda: None
-    job = Job(docs, engine)
-    tasks = job.tasks(engine.task_size)
-    if pool is None:
-        return lambda: job.finish([engine.run(task) for task in tasks])
-    futures: list[Future[Result]] = [pool.submit(engine.run, task) for task in tasks]
-    return lambda: job.finish([future.result() for future in futures])
+    job = Job(docs, workers.engine)
+    futures = [workers.submit(task) for task in job.tasks(workers.engine.task_size)]
+    return lambda: job.finish([workers.result(future) for future in futures])
 
 
 def parse_doc(doc: Doc, engine: Engine) -> None:
-    with _pool(engine.settings.threads if len(doc) > engine.task_size else 1) as pool:
-        _start([doc], engine, pool)()
+    with Workers(engine, engine.settings.threads if len(doc) > engine.task_size else 1) as workers:
+        _start([doc], workers)()
 
 
 def parse_stream(
@@ -85,12 +65,12 @@ def parse_stream(
                 return batch
         return one_by_one(batch)
 
-    with _pool(engine.settings.threads) as pool:
-        ahead = 0 if pool is None else 2 * engine.settings.threads
+    with Workers(engine, engine.settings.threads) as workers:
+        ahead = 0 if workers.threads == 1 else 2 * workers.threads
         pending: deque[tuple[list[Doc], Callable[[], None] | None]] = deque()
         for batch in _batches(docs, batch_size, engine.task_size):
             try:
-                pending.append((batch, _start(batch, engine, pool)))
+                pending.append((batch, _start(batch, workers)))
             except Exception:
                 pending.append((batch, None))
             if len(pending) > ahead:

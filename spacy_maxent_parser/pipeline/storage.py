@@ -48,34 +48,52 @@ class Record(NamedTuple):
 
     def parses(self) -> list[StoredParse]:
         try:
-            return [_decode(line) for line in self.text.split("\n")[1:]]
+            return decode(self.text)
         except ValueError as error:
             raise damaged(self.first_char) from error
 
 
-def store(doc: Doc, first_char: int, orths: bytes, parses: Sequence[StoredParse]) -> None:
+def encode(parses: Iterable[StoredParse]) -> str:
+    """The parses' lines, each after a line break."""
+    return "".join(
+        f"\n{skeleton}\t{log_prob}\t{'' if score == log_prob else score}"
+        f"\t{'F' if fallback else ''}\t{levels.hex()}"
+        f"\t{'-' if complements is None else ' '.join(map(str, complements))}"
+        f"\t{'-' if traces is None else ' '.join(str(n) for trace in traces for n in trace)}"
+        f"\t{annotated}"
+        for skeleton, log_prob, score, fallback, levels, complements, traces, annotated in parses
+    )
+
+
+def encode_plain(
+    skeletons: list[str], log_probs: list[float], scores: list[float], confidences: Iterable[bytes]
+) -> list[str]:
+    """A line for each parse that has only these fields: `encode`, but quicker."""
+    return [
+        f"\n{skeleton}\t{log_prob}\t{'' if score == log_prob else score}\t\t{levels.hex()}\t-\t-\t"
+        for skeleton, log_prob, score, levels in zip(skeletons, log_probs, scores, confidences)
+    ]
+
+
+def decode(lines: str) -> list[StoredParse]:
+    """What stands before the first line break is passed over."""
+    return [_decode(line) for line in lines.split("\n")[1:]]
+
+
+def store(doc: Doc, first_char: int, orths: bytes, lines: str) -> None:
     """Keep a sentence's parses. `orths` is the ORTH of all its tokens, as little-endian uint64."""
-    body = f"{len(orths) >> 3} {crc32(orths)}"
-    for skeleton, log_prob, score, fallback, confidences, complements, traces, annotated in parses:
-        body += (
-            f"\n{skeleton}\t{log_prob}\t{'' if score == log_prob else score}"
-            f"\t{'F' if fallback else ''}\t{confidences.hex()}"
-            f"\t{'-' if complements is None else ' '.join(map(str, complements))}"
-            f"\t{'-' if traces is None else ' '.join(str(n) for trace in traces for n in trace)}"
-            f"\t{annotated}"
-        )
+    body = f"{len(orths) >> 3} {crc32(orths)}{lines}"
     doc.user_data[_key(first_char)] = f"{VERSION} {crc32(body.encode())} {body}"
 
 
 def store_span(span: Span, parses: Sequence[StoredParse]) -> None:
-    store(span.doc, span.start_char, orths_of(span), parses)
+    store(span.doc, span.start_char, orths_of(span), encode(parses))
 
 
 def clear(doc: Doc) -> None:
     """Remove all stored parses."""
-    if doc.user_data:
-        for key in [key for key in doc.user_data if _is_ours(key)]:
-            del doc.user_data[key]
+    for key in [key for key in doc.user_data if _is_ours(key)]:
+        del doc.user_data[key]
 
 
 def orths_of(tokens: Doc | Span) -> bytes:

@@ -12,8 +12,9 @@ from ..parser._core import Procedures
 from ..parser.actions import PROCEDURES
 from ..parser.bilstm import BiLSTM
 from ..parser.grammar import Grammar
+from ..parser.settled import Settled
 from . import encoder
-from .parts import Parts, Source
+from .parts import BUNDLED, Parts, Source, read_folder
 from .recipe import Recipe
 
 if TYPE_CHECKING:
@@ -21,7 +22,16 @@ if TYPE_CHECKING:
     from ..rerank.reranker import Reranker
 
 # The two terms are trained apart, so their sum would be too sure of itself. Tuned on dev sets.
+# The probabilities of saved models, and so their rerankers and confidences, depend on these.
 DENSE_WEIGHT, SPARSE_WEIGHT = 0.7, 0.3
+
+
+def require_english(lang: str) -> None:
+    if lang.partition("_")[0] != "en":
+        raise ValueError(
+            f"The bundled model parses English, and this pipeline's language is {lang!r}. "
+            f"Train a model with: python -m spacy maxent train TRAIN --dev DEV --lang {lang} -o DIR"
+        )
 
 
 class TrainedModel:
@@ -41,6 +51,16 @@ class TrainedModel:
     @property
     def has_dense(self) -> bool:
         return self.slot is not None and "dense" in self.parts
+
+    def check_language(self, lang: str | None) -> None:
+        """`source` takes a component into any pipeline. A model of one's own may go anywhere."""
+        if self.lang == "en" and lang and lang not in ("en", "xx") and self._has_bundled_grammar:
+            require_english(lang)
+
+    @cached_property
+    def _has_bundled_grammar(self) -> bool:
+        own, bundled = self.parts["grammar"], read_folder(BUNDLED, lazily=True)["grammar"]
+        return own.to_bytes() == bundled.to_bytes()
 
     def parts_to_save(self) -> Parts:
         """Since loading, `nlp.replace_listeners` may have put a tok2vec in the listener's place."""
@@ -72,6 +92,15 @@ class TrainedModel:
     @cached_property
     def sparse_procedures(self) -> Procedures:
         return Procedures(self.grammar, dense.programs(self.grammar, False), self.tables)
+
+    @cached_property
+    def fast_procedures(self) -> Procedures:
+        if "settled" not in self.parts:
+            return self.sparse_procedures
+        with self.parts["settled"].opened() as part:
+            settled = Settled.from_part(part)
+        programs = dense.programs(self.grammar, False)
+        return Procedures(self.grammar, programs, self.tables, settled=settled)
 
     @cached_property
     def dense_procedures(self) -> Procedures:

@@ -1,23 +1,20 @@
 """A model in training: gold trees in, the model's parts out."""
 
-import gc
-import logging
 import random
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 from spacy.tokens import Doc
 from spacy.training import Example
+from spacy.util import logger
 from thinc.api import Model, Optimizer
 
-from ..generative.systems import MissingAnnotation, System, make_system
 from ..maxent.part import Part
 from ..maxent.progress import Progress
 from ..parser import dense
@@ -29,16 +26,17 @@ from ..parser.derivation import Inexpressible, derive, unary_depth
 from ..parser.grammar import Grammar
 from ..parser.samples import Sample, extract_samples
 from ..parser.search import Batch
+from ..parser.settled import Tally
 from ..treebank.augment import everyday_variant
 from ..treebank.nbest import flatten, unflatten
 from ..treebank.node import Node
 from . import encoder
+from .corpus import rare_collections
+from .counting import Counting
 from .gold import gold_trees
 from .parts import Parts, Source
 from .recipe import Recipe
 from .trained import TrainedModel
-
-logger = logging.getLogger("spacy")
 
 NO_TREES = (
     "None of the training examples has a tree. Make the corpus with `spacy maxent convert`, and "
@@ -46,17 +44,6 @@ NO_TREES = (
 )
 _ONLINE_PIECE = 2000  # sentences whose events are shuffled together
 _DENSE_PIECE = 200  # sentences whose activations are held at once
-
-
-@contextmanager
-def rare_collections() -> Iterator[None]:
-    """A corpus is millions of small objects, which Python's collector would visit over and over."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(1_000_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
 
 
 @dataclass(frozen=True)
@@ -89,14 +76,13 @@ class Training:
         self._progress = Progress()
         self._trainers = [recipe.trainer(i, seed + i) for i in range(len(PROCEDURES))]
         self._sentences: WeakKeyDictionary[Doc, list[_Sentence]] = WeakKeyDictionary()
-        self._systems: dict[str, System[Any] | None] = dict.fromkeys(recipe.systems)
+        self._counting = Counting(recipe.systems, grammar.head_rules, {})
+        self._tally = Tally()
         self._expected = Counter(hash(tuple(tree.words())) for tree in trees)
-        self._observed: Counter[int] = Counter()
-        self._unobserved: list[Node] = []
-        self._finished: dict[str, Source] = {}  # parts that the next update leaves as they are
+        self._kept: dict[str, Source] = {}  # the parts that fine-tuning leaves as they were
         self._resized: set[str] = set()
         self._has_new_words = False  # that the tag dictionary was not made from
-        self._n_learned = self.n_inexpressible = 0
+        self._n_learned = self._n_left_out = 0
         # Once it has freed a block this large, glibc keeps the memory of smaller ones. Otherwise
         # each step's arrays would go back to the system, and return a page fault at a time.
         np.empty(31 << 20, np.uint8)
@@ -109,10 +95,11 @@ class Training:
             trainer.resume(table)
         if slot is not None:
             encoder.resume(slot, *model.dense)
-        training._systems = {name: None for name in model.recipe.systems if name in model.parts}
-        # The reranker trusts counts from the old treebank, and would overrule what is learned now.
-        stale = ("grammar", "sparse", "dense", "reranker")
-        training._finished = {k: v for k, v in model.parts.items() if k not in stale}
+        systems = [name for name in model.recipe.systems if name in model.parts]
+        training._counting = Counting(systems, model.grammar.head_rules, model.parts)
+        # The last two trust counts from the old treebank, and would overrule what is learned now.
+        stale = ("grammar", "sparse", "dense", "settled", "reranker")
+        training._kept = {k: v for k, v in model.parts.items() if k not in stale}
         return training
 
     def _set_grammar(self, grammar: Grammar) -> None:
@@ -125,7 +112,7 @@ class Training:
             self._read([eg.reference for eg in examples if eg.reference not in self._sentences])
         sentences = [s for eg in examples for s in self._sentences[eg.reference]]
         if not sentences:
-            if self._n_learned or self.n_inexpressible or not examples:
+            if self._n_learned or self._n_left_out or not examples:
                 return 0.0
             raise ValueError(NO_TREES)
         listens = self.slot is not None and encoder.listens(self.slot)
@@ -161,17 +148,20 @@ class Training:
             for gold in gold_trees(doc):
                 expected = self._expected[hash(tuple(gold.tree.words()))]
                 self._has_new_words |= not expected
-                if self._systems:
-                    self._queue_for_systems(gold.annotated, max(expected, 1))
+                if self._counting:
+                    self._counting.add(gold.annotated, max(expected, 1))
                 try:
                     sentences.append(self._admit(gold.tree, gold.tokens))
                 except Inexpressible as error:
-                    self.n_inexpressible += 1
+                    self._n_left_out += 1
                     logger.warning(
                         "Left out of training (%d so far), because %s: %s",
-                        *(self.n_inexpressible, error, " ".join(gold.tree.words())[:80]),
+                        *(self._n_left_out, error, " ".join(gold.tree.words())[:80]),
                     )
             self._sentences[doc] = sentences
+        read = [(s.words, s.derivation) for doc in references for s in self._sentences[doc]]
+        for first in range(0, len(read), _ONLINE_PIECE):
+            self._tally.add(self.grammar, read[first : first + _ONLINE_PIECE])
 
     def _sentence(self, tree: Node, tokens: list[int]) -> _Sentence:
         actions = self.grammar.actions
@@ -259,39 +249,17 @@ class Training:
         self._resized.clear()
         self.slot.finish_update(optimizer)
 
-    def _queue_for_systems(self, tree: Node, times: int) -> None:
-        """A streamed corpus brings each tree again on every pass, and counts must not grow."""
-        key = hash(str(tree))
-        if self._observed[key] < times:
-            self._observed[key] += 1
-            self._unobserved.append(tree)
-
-    @rare_collections()
     def count_for_systems(self) -> None:
-        trees, self._unobserved = self._unobserved, []
-        for name in self._systems if trees else ():
-            system = self._systems[name] = self._systems[name] or self._open_system(name)
-            self._report(f"counting {len(trees):,} trees for {name}")
-            try:
-                system.observe(trees)
-            except MissingAnnotation as error:
-                logger.warning("%s does not learn from these trees: %s", name, error)
-            else:
-                self._finished[name] = _live(name, system.to_part)
-
-    def _open_system(self, name: str) -> System[Any]:
-        system = make_system(name, self.grammar.head_rules)
-        if name in self._finished:
-            with self._finished[name].opened() as part:
-                system.load(part)
-        return system
+        self._counting.count(self._progress)
 
     def parts(self) -> Parts:
         """The model as it stands. Each part is good until the next update."""
         makers = {"grammar": self._grammar_part, "sparse": self._sparse_part}
+        makers["settled"] = lambda: self._tally.settled().to_part()
         if (slot := self.slot) is not None:
             makers["dense"] = lambda: encoder.to_part(slot)
-        return self._finished | {name: _live(name, make) for name, make in makers.items()}
+        live = {name: Source.in_training(name, make) for name, make in makers.items()}
+        return self._kept | self._counting.parts | live
 
     def _grammar_part(self) -> Part:
         part = self.grammar.to_part()
@@ -303,7 +271,3 @@ class Training:
         for i, (name, trainer) in enumerate(zip(PROCEDURES, self._trainers)):
             trainer.table(self.grammar.actions.count(i)).save(part, name)
         return part
-
-
-def _live(name: str, make: Any) -> Source:
-    return Source(f"The part {name!r} in training", make)

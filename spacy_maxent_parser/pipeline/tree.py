@@ -1,12 +1,10 @@
 """The trees that users see: views of a parse stored on a Doc."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span, Token
 
 from ..treebank.node import Node
-from ..treebank.skeleton import spell
 from ..treebank.words import escape
 from . import tgrep
 from .drawing import draw_svg, draw_text
@@ -94,7 +92,7 @@ class Tree:
 
     def search(self, pattern: str) -> "list[Tree]":
         """The nodes that match a tgrep pattern, in preorder. It sees this node as the root."""
-        nodes = self._nodes(escape)
+        nodes = self._nodes()
         rows = {node: row for row, node in nodes.items()}
         return [self._at(rows[node]) for node in tgrep.search(nodes[self._row], pattern)]
 
@@ -107,7 +105,7 @@ class Tree:
 
     def to_nltk(self) -> Any:
         """The `nltk.Tree` that NLTK would read from `str(self)`."""
-        top = self._nodes(escape)[self._row]
+        top = self._nodes()[self._row]
         return tgrep.to_nltk(top)[top]
 
     def to_dict(self) -> dict[str, Any]:
@@ -134,7 +132,7 @@ class Tree:
 
     def to_penn(self, *, complements: bool = False, traces: bool = False) -> str:
         """One line of brackets, with `-C` on complements and `*T*` in gaps if asked."""
-        nodes = self._nodes(spell)
+        nodes = self._nodes()
         if complements:
             for row in nodes.keys() & (self._layout.complements or ()):
                 nodes[row].label += "-C"
@@ -186,7 +184,7 @@ class Tree:
     def _at(self, row: int) -> "Tree":
         return tree_at(self._doc, self._sentence, self._rank, row)
 
-    def _nodes(self, spelling: Callable[[str], str]) -> dict[int, Node]:
+    def _nodes(self) -> dict[int, Node]:
         """A plain copy of every node under this one, by row."""
         layout, nodes = self._layout, dict[int, Node]()
         for row in reversed(layout.rows_under(self._row)):
@@ -194,7 +192,7 @@ class Tree:
                 nodes[row] = Node(layout.labels[row], [nodes[r] for r in layout.children[row]])
             else:
                 word = self._sentence.words[layout.starts[row]]
-                nodes[row] = Node(layout.labels[row], word=spelling(word))
+                nodes[row] = Node(layout.labels[row], word=escape(word))
         return nodes
 
 

@@ -1,4 +1,4 @@
-"""`DenseTerm.span_scores` in one pass over memory: `balanced` has no time for the arrays."""
+"""The span head of parser/dense.py in one pass over memory, for parsing."""
 
 import numpy as np
 

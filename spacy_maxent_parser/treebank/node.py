@@ -3,6 +3,11 @@
 from collections.abc import Iterator
 
 
+def closed(word: str) -> str:
+    """A word and its closing bracket. NLTK would read `\\)` as text, so a space parts them."""
+    return word + " )" if word.endswith("\\") else word + ")"
+
+
 class Node:
     """A phrase, which has children, or a leaf, which is a tag over one word.
 
@@ -59,7 +64,7 @@ class Node:
             if node is None:
                 pieces.append(")")
             elif node.word is not None:
-                pieces.append(f" ({node.label} {node.word})")
+                pieces.append(f" ({node.label} {closed(node.word)}")
             else:
                 pieces.append(f" ({node.label}")
                 stack.append(None)

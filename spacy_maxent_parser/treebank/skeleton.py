@@ -7,7 +7,7 @@ A head of -1 means that no head rules were applied.
 
 from collections.abc import Sequence
 
-from .node import Node
+from .node import Node, closed
 from .words import escape
 
 
@@ -53,15 +53,9 @@ def from_skeleton(text: str, words: Sequence[str]) -> Node:
     return top.children[0]
 
 
-def spell(token: str) -> str:
-    """A token as it is printed. A space follows a last backslash: NLTK reads `\\)` as text."""
-    word = escape(token)
-    return word + " " if word[-1] == "\\" else word
-
-
 def to_brackets(text: str, tokens: Sequence[str]) -> str:
     """A sound skeleton as one line of Penn brackets, without making its nodes."""
-    printed, words = [], map(spell, tokens)
+    printed, words = [], map(escape, tokens)
     pieces = iter(text.split(" "))
     for piece in pieces:
         if piece[0] == "(":
@@ -69,5 +63,5 @@ def to_brackets(text: str, tokens: Sequence[str]) -> str:
             next(pieces)  # its head
         else:
             tag, bracket, others = piece.partition(")")
-            printed.append(f"({tag} {next(words)}){bracket}{others}")
+            printed.append(f"({tag} {closed(next(words))}{bracket}{others}")
     return " ".join(printed)

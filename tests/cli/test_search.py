@@ -24,6 +24,10 @@ def test_words_of_the_matches():
     assert run("NP < DT", "-f", "text", text=FILE).stdout == "the man\nthe telescope\n"
 
 
+def test_a_last_backslash_does_not_escape_its_bracket():
+    assert run("X", text="(S (X (SYM \\)) (. .))").stdout == "(X (SYM \\ ))\n"
+
+
 def test_text_is_parsed_first():
     text = "(See (a) below.)\n\nThe dog barked."
     assert (

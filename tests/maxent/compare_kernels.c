@@ -19,19 +19,19 @@ static void run_sparse(const Kernels* k, float* out) {
         k->hash_templates(program, MAXENT_LANES, atoms, n_atoms, keys);
         for (int i = 0; i < MAXENT_LANES; i++) *out++ = keys[i] % 1000003;
     }
-    uint16_t pilots[SLOTS / 4 + 1];
-    int8_t rows[SLOTS * N];
-    for (int i = 0; i <= SLOTS / 4; i++) pilots[i] = rand();
+    uint32_t buckets[SLOTS / 4];
+    _Alignas(4) int8_t rows[SLOTS * N];
+    for (int i = 0; i < SLOTS / 4; i++) buckets[i] = rand() * 3u | 0x33330000;
     for (int i = 0; i < SLOTS * N; i++) rows[i] = rand();
     for (int width = 1; width <= N; width += N - 1, out += N) {
-        Table table = {pilots, rows, 28, 26, width, width == 1 ? 4 : N, 0.01f};
+        Table table = {buckets, rows, 28, 26, width, 0.01f};
         for (int i = 0; i < KEYS; i++) {
             keys[i] = rand() * 2654435761u;
             uint16_t mark = keys[i] | 1;
-            uint32_t slot = maxent_slot(keys[i], pilots[keys[i] >> 28], 26);
-            memcpy(rows + (slot + 1) * table.stride - sizeof mark, &mark, sizeof mark);
+            uint32_t slot = maxent_slot(keys[i], buckets[keys[i] >> 28] & 0xFFFF, 26);
+            memcpy(rows + (slot + 1) * (width == 1 ? 4 : N) - sizeof mark, &mark, sizeof mark);
         }
-        k->add_predicates(&table, keys, KEYS, 0.5f, out);
+        k->add_predicates(&table, keys, KEYS - 3, 0.5f, out);
     }
 }
 

@@ -86,6 +86,15 @@ def test_the_english_model_is_for_english():
             use()
 
 
+def test_nor_can_it_be_sourced_into_another_language_as_a_model_of_ones_own_can():
+    nlp = spacy.blank("de")
+    nlp.add_pipe("maxent_parser", source=pipeline(TINY))
+    assert_parsed(nlp("Es regnet."))
+    nlp.add_pipe("maxent_parser", "english", source=pipeline())
+    with pytest.raises(ValueError, match="spacy maxent train .* --lang de"):
+        nlp("Es regnet.")
+
+
 @pytest.mark.parametrize(
     "set_tags, expected",
     [("missing", ["X", "", "VBD", "."]), ("always", ["PRP", "", "VBD", "."]),
@@ -223,7 +232,8 @@ def test_only_the_parts_in_use_are_read_and_only_when_needed(monkeypatch):
     nlp.analyze_pipes()
     assert nlp.meta["labels"] == {"maxent_parser": []} and parser.model and not names
     assert strings(nlp(TEXT))[1] == strings(nlp(TEXT))[1] == RAINED
-    assert sorted(names) == ["grammar", "sparse"] and {"NP", "S"} <= set(parser.labels)
+    assert sorted(names) == ["grammar", "settled", "sparse"]
+    assert {"NP", "S"} <= set(parser.labels)
     assert len(pickle.dumps(parser)) < len(pickle.dumps(nlp.vocab)) + 50_000
 
 

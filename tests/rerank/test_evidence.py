@@ -9,6 +9,7 @@ import pytest
 import toy
 from pipelines import TINY, pipeline
 
+from spacy_maxent_parser.parser import dense
 from spacy_maxent_parser.parser.search import Batch, Parses, offsets
 from spacy_maxent_parser.pipeline.engine import Task
 from spacy_maxent_parser.rerank._brackets import Sign, Size
@@ -96,7 +97,8 @@ def test_the_compiled_span_scorer_is_the_one_that_was_trained():
     term = toy.random_term(toy.grammar(), rng)
     projected = term.project(rng.normal(size=(1500, 8)).astype(np.float32))
     spans = np.array([(i % 7, i + 1, i % 2) for i in range(1500)], np.int32)
-    expected = term.span_scores(projected, *spans.T)
+    h = dense._span_head(term.weights, projected, spans[:, 0], spans[:, 1]).h
+    expected = dense._span_logits(h @ term.weights["output4"])[np.arange(1500), spans[:, 2]]
     assert score_spans(term, projected, spans) == pytest.approx(expected, abs=1e-4)
     with pytest.raises(ValueError, match="does not fit"):
         score_spans(term, projected[:10], spans)

@@ -1,10 +1,13 @@
 """`spacy maxent train`."""
 
+import errno
+
 import pytest
 import spacy
-from small_training import NAME, TREES, parsed, run
+from small_training import NAME, TREES, log_probs, parsed, run, trained
 
 from spacy_maxent_parser.cli._plan import Plan
+from spacy_maxent_parser.cli._saving import save_pipeline
 from spacy_maxent_parser.pipeline import training
 
 OWN_CONFIG = """
@@ -97,6 +100,30 @@ def test_a_failure_midway_leaves_the_best_model_so_far(train, tmp_path, monkeypa
     [best] = (tmp_path / "out").glob("checkpoints-*/model-best")
     assert result.exit_code == 1 and str(best.relative_to(tmp_path)) in result.stderr
     assert spacy.load(best)("It rained.")._.parse_trees
+
+
+@pytest.mark.parametrize("failing", ["spaCy's files", "os.fsync"])
+def test_a_full_disk_leaves_the_old_pipeline_whole(tmp_path, monkeypatch, failing):
+    def contents():
+        return {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+
+    class Full(spacy.vectors.Vectors):
+        def to_disk(self, *args, **kwargs):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    old, new = trained(trees=TREES[:1]), trained()
+    save_pipeline(old, tmp_path)
+    before, vectors = contents(), new.vocab.vectors
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
+        if failing == "os.fsync":
+            patch.setattr(failing, Full().to_disk)
+        else:
+            new.vocab.vectors = Full()
+        save_pipeline(new, tmp_path)
+    assert contents() == before
+    new.vocab.vectors = vectors
+    save_pipeline(new, tmp_path)
+    assert log_probs(spacy.load(tmp_path)) == log_probs(new) != log_probs(old)
 
 
 @pytest.mark.parametrize(

@@ -107,7 +107,6 @@ def test_bundling_replaces_the_old_model_and_keeps_its_card(project):
     Path("training").mkdir()
     (nlp := trained()).to_disk("training/english")
     project("bundle")
-    assert (
-        read_folder(target)["sparse"].to_bytes() == nlp.get_pipe(NAME)._parts()["sparse"].to_bytes()
-    )
-    assert sorted(path.suffix for path in target.iterdir()) == [".bin", ".bin", ".json", ".md"]
+    with read_folder(target)["sparse"].opened() as part:
+        assert part.to_bytes() == nlp.get_pipe(NAME)._parts()["sparse"].to_bytes()
+    assert sorted(path.suffix for path in target.iterdir()) == [".bin"] * 3 + [".json", ".md"]
