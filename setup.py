@@ -16,7 +16,10 @@ elif CHECKED:
     link_args = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
     compile_args = ["-O0", "-g1", *link_args]  # optimising takes longer than it saves
 else:
-    compile_args, link_args = ["-O2", "-g0", "-fno-math-errno", "-fno-trapping-math"], []
+    compile_args, link_args = (
+        ["-O3", "-funroll-loops", "-g0", "-fno-math-errno", "-fno-trapping-math"],
+        [],
+    )
 
 extensions = [
     Extension(

@@ -27,12 +27,13 @@ from spacy_maxent_parser.maxent import _kernels
 from spacy_maxent_parser.maxent.adagrad import AdaGrad
 from spacy_maxent_parser.maxent.part import Part
 from spacy_maxent_parser.parser import dense
-from spacy_maxent_parser.parser._core import Procedures
+from spacy_maxent_parser.parser._core import N_SETTLED_SLOTS, Procedures
 from spacy_maxent_parser.parser.actions import ActionSet
 from spacy_maxent_parser.parser.constraints import Phrase, constrain
 from spacy_maxent_parser.parser.derivation import derive
 from spacy_maxent_parser.parser.grammar import Grammar
 from spacy_maxent_parser.parser.search import Batch, SearchSettings, search
+from spacy_maxent_parser.parser.settled import Settled
 from spacy_maxent_parser.parser.templates import parse_templates
 from spacy_maxent_parser.pipeline import parts
 from spacy_maxent_parser.pipeline.gold import gold_trees, make_gold_doc
@@ -153,7 +154,8 @@ def model(rng: Random) -> None:
             part.arrays[key] = mutate.array(rng, part.arrays[key])
         data = part.to_bytes(level=0)
     found = {key: parts.Source(key, value) for key, value in (PARTS | {name: data}).items()}
-    config = {"system": name} if {"system": name} in SYSTEMS else PRESETS[1 + (name == "reranker")]
+    preset = {"settled": "fast", "reranker": "accurate"}.get(name, "balanced")
+    config = {"system": name} if {"system": name} in SYSTEMS else {"preset": preset}
     config = config if rng.random() < 0.7 else rng.choice(PRESETS + SYSTEMS)
     nlp = _pipeline("model", n_best=2, **config)
     parser = nlp.get_pipe("maxent_parser")
@@ -203,6 +205,16 @@ def core(rng: Random) -> None:
         assert_parsed(doc)
 
 
+def random_settled(grammar: Grammar, samples: Any, numbers: np.random.Generator) -> Settled:
+    """Any action, legal or not, for some contexts of the grammar's own templates."""
+    slots = np.zeros((len(samples), N_SETTLED_SLOTS), np.uint32)
+    for i, (events, _, _) in enumerate(samples):
+        keys = events.keys[numbers.random(len(events.keys)) < 0.1]
+        actions = numbers.integers(0, grammar.actions.count(i) + 3, len(keys))
+        slots[i, keys % N_SETTLED_SLOTS] = keys - keys % N_SETTLED_SLOTS + actions
+    return Settled(grammar.template_text, dense.programs(grammar, False), slots)
+
+
 def random_search(rng: Random) -> None:
     """Any size of grammar, any weights, any settings, and spans that may or may not be possible."""
     n_tags, n_labels = (rng.choice([1, 2, 3, 14, 15, 28, 29, 30, 31, 70]) for _ in range(2))
@@ -221,7 +233,9 @@ def random_search(rng: Random) -> None:
     term = toy.random_term(grammar, numbers) if rng.random() < 0.5 else None
     scale = rng.choice([1, 1, 1, 1e3, 1e30, math.inf]) if term else 1
     vectors = (scale * numbers.normal(size=(len(batch.words), 8))).astype(np.float32)
-    procedures = Procedures(grammar, dense.programs(grammar, term is not None), tables, term)
+    programs = dense.programs(grammar, term is not None)
+    settled = random_settled(grammar, samples, numbers) if rng.random() < 0.4 else None
+    procedures = Procedures(grammar, programs, tables, term, settled=settled)
     k, m = rng.choices([1, 2, 7, 40], k=2)
     q, margin = rng.choice([1, 0.9, 1e-9]), rng.choice([0, 3, math.inf])
     settings = SearchSettings(k, m, q, margin, rng.random() < 0.3 and scale == 1, rng.randint(1, m))

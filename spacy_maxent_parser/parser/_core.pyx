@@ -8,7 +8,7 @@ context      a state's atoms, and the probabilities of its actions
 constraints  the further limits that users set
 search       the top K search of Table 4
 output       the trees found, as arrays and as text
-passes       a batch of sentences through the search
+batch        a batch of sentences through the search
 events       training samples from derivations
 """
 
@@ -16,7 +16,6 @@ import numpy as np
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, exp, expf, fabsf, log, logf
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc, realloc
@@ -40,5 +39,5 @@ include "context.pxi"
 include "constraints.pxi"
 include "search.pxi"
 include "output.pxi"
-include "passes.pxi"
+include "batch.pxi"
 include "events.pxi"

@@ -65,7 +65,7 @@ cdef inline void* allocate(Arena* arena, size_t size) except NULL nogil:
 
 
 cdef void empty_arena(Arena* arena) noexcept nogil:
-    """Keeps the last block, which is the largest, for the next sentences."""
+    """Keeps the last block, which is the largest, for the next sentence."""
     cdef Block* spent
     if arena.block == NULL:
         return

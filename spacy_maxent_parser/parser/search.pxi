@@ -73,13 +73,6 @@ cdef struct PassedOver:  # what is left of one of Table 4's heaps h[i]
     PassedOver* shorter
 
 
-cdef struct Paused:  # a search that has come to the end of a pass
-    Candidate* items
-    int size, level
-    uint32_t order
-    PassedOver* passed_over
-
-
 cdef int hear_interruption() except -1:
     PyErr_CheckSignals()
     check_stop()
@@ -120,41 +113,18 @@ cdef class Search(Context):
         free(self.completed.memory.data)
 
     @cython.final
-    cdef int start(self) except -1 nogil:
-        cdef Paused empty = Paused(NULL, 0, 0, 0, NULL)
-        self.resume(&empty)
-        return self.expand(begin(&self.sentence), False)
-
-    @cython.final
-    cdef int pause(self, Paused* paused) except -1 nogil:
-        """No parse is complete yet."""
-        cdef size_t size = self.next.size * sizeof(Candidate)
-        paused[0] = Paused(<Candidate*>allocate(&self.sentence.arena, size), self.next.size,
-                           self.level, self.order, self.passed_over)
-        if size:
-            memcpy(paused.items, self.next.items, size)
-        return 0
-
-    @cython.final
-    cdef int resume(self, const Paused* paused) except -1 nogil:
-        cdef int i
-        self.completed.size = self.levels[0].size = self.levels[1].size = 0
-        self.level, self.order, self.passed_over = paused.level, paused.order, paused.passed_over
-        self.next, self.best = &self.levels[self.level & 1], -INFINITY
-        for i in range(paused.size):
-            insert(self.next, paused.items[i])
-        return 0
-
-    @cython.final
-    cdef int search(self, int n_actions) except -1 nogil:
-        """Goes on until the derivations have this many actions, or `completed` has the parses."""
+    cdef int search(self) except -1 nogil:
+        """Leaves the sentence's parses in `completed`."""
         cdef Sentence* s = &self.sentence
         cdef const Candidate* beam
         cdef int size, i
         cdef double floor
-        while self.level + 1 < n_actions:
-            if self.table_4 and self.completed.size == self.n_best:
-                break
+        empty_arena(&s.arena)
+        self.completed.size = self.levels[0].size = self.levels[1].size = 0
+        self.level, self.order, self.passed_over = 0, 0, NULL
+        self.next, self.best = &self.levels[0], -INFINITY
+        self.expand(begin(s), False)
+        while not (self.table_4 and self.completed.size == self.n_best):
             size = drain(self.next)
             beam = self.next.items
             if size == 0:

@@ -26,7 +26,7 @@ def folder(tmp_path):
 def use(folder, name="grammar"):
     """Parses with settings that need this part."""
     is_system = name.startswith(("collins", "charniak"))
-    preset = "balanced" if name == "confidence" else "accurate"
+    preset = {"confidence": "balanced", "settled": "fast"}.get(name, "accurate")
     nlp = pipeline(TINY, **{"system": name} if is_system else {"preset": preset})
     nlp.get_pipe("maxent_parser").from_disk(folder)
     return results(nlp("The dog saw a cat."))
