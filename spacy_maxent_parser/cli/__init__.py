@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Any
 
@@ -35,6 +36,12 @@ def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
             sys.stdout.flush()
         except BrokenPipeError:
             _discard_output()
+        except KeyboardInterrupt:
+            # The command has tidied up. Python would now take seconds to free a corpus.
+            with suppress(OSError):
+                sys.stdout.flush()
+                sys.stderr.flush()
+            os._exit(130)
         except (ValueError, OSError, ImportError) as error:
             typer.echo(f"Error: {_describe(error)}", err=True)
             try:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -58,11 +58,12 @@ def train(
     ] = None,
 ) -> None:
     """Train a parser on a treebank."""
+    from ..pipeline.corpus import rare_collections
     from ..treebank.reader import tree_files
     from ._plan import Plan
     from ._saving import save_pipeline
 
-    with TemporaryDirectory() as scratch, redirect_stdout(sys.stderr):
+    with TemporaryDirectory() as scratch, redirect_stdout(sys.stderr), rare_collections():
         plan = Plan(config, lang, fine_tune, passes, overrides or [], Path(scratch))
         tags = None if punctuation is None else punctuation.split()
         plan.start_with(
@@ -100,17 +101,26 @@ def _checkpoints(output: Path) -> Iterator[Path]:
     shutil.rmtree(folder)
 
 
+def _skip_saving_after_ctrl_c(nlp: Any) -> None:
+    """spaCy's loop would save the last model first, which can take a minute. The best is saved."""
+    save = nlp.to_disk
+
+    def to_disk(path: Path) -> None:
+        if not isinstance(sys.exc_info()[1], KeyboardInterrupt):
+            save(path)
+
+    nlp.to_disk = to_disk
+
+
 def _run(plan: "Plan", checkpoints: Path) -> "Language":
     """Trains, and loads the model that did best on the dev set."""
     import spacy
     from spacy.training import loop
     from spacy.training.initialize import init_nlp
 
-    from ..pipeline.corpus import rare_collections
-
-    with rare_collections():
-        is_last_scored = plan.fit_schedule()
-        nlp = init_nlp(plan.config)
+    is_last_scored = plan.fit_schedule()
+    nlp = init_nlp(plan.config)
+    _skip_saving_after_ctrl_c(nlp)
     loop.train(nlp, checkpoints, stdout=sys.stderr, stderr=sys.stderr)
     best = spacy.load(checkpoints / "model-best")
     if is_last_scored:

@@ -125,7 +125,8 @@ cdef class Context:
     cdef inline void fill_atoms(self, const Program* p, const State* state) noexcept nogil:
         """Fills `tokens` with positions, where n is no word, and `atoms`."""
         cdef const Node** at = self.anchors
-        cdef const int32_t* tags = &self.recent_tags[0] if state.procedure == TAG else state.tags
+        cdef const int32_t* recent = &self.recent_tags[0]
+        cdef const int32_t* tags = recent if state.procedure == TAG else state.tags
         cdef const uint32_t* words = self.sentence.words
         cdef uint32_t* atom = &self.atoms[1]
         cdef int32_t* tokens = &self.tokens[0]
@@ -247,8 +248,8 @@ cdef class Context:
         cdef Py_ssize_t row, i
         cdef int n_keys
         if p.group_sizes[0] and may_recur:
-            if self.fixed_for != 2 * state.position + state.procedure:
-                self.fixed_for = 2 * state.position + state.procedure
+            if self.fixed_for != 2 * state.position + <int>state.procedure:
+                self.fixed_for = 2 * state.position + <int>state.procedure
                 memset(fixed, 0, p.width * sizeof(float))
                 n_keys = self.hash_group(p, 0, 0)
                 self.k.add_predicates(&p.table, &self.keys[0], n_keys, weight, fixed)

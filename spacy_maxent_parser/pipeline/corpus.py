@@ -20,9 +20,10 @@ from ..maxent.interruption import interruptibly
 
 @contextmanager
 def rare_collections() -> Iterator[None]:
-    """A corpus is millions of small objects, which Python's collector would visit over and over."""
+    """A corpus is millions of small objects, which Python's collector would visit over and over,
+    deaf to Ctrl-C for a second each time. Here it looks at young objects only."""
     thresholds = gc.get_threshold()
-    gc.set_threshold(1_000_000)
+    gc.set_threshold(100_000, 1, 2**30)
     try:
         yield
     finally:

@@ -32,6 +32,7 @@ class Located(NamedTuple):
 
 def _parse(text: str) -> list[Node]:
     """The outermost nodes. Text between them is passed over."""
+    text = text.replace("\n", " ").replace("\t", " ")  # they part the fields of a stored parse
     # A list is quicker, but a huge text should be refused before it has all been split.
     small = len(text) < 100_000
     tokens = _TOKEN.findall(text) if small else (m.groups("") for m in _TOKEN.finditer(text))

@@ -1,12 +1,14 @@
 """Ctrl-C is heard inside training's long calls."""
 
 import signal
+import subprocess
 import sys
 import threading
 import traceback
 
 import numpy as np
 import pytest
+from small_training import SAMPLE
 
 from spacy_maxent_parser.maxent._kernels import ILLEGAL_SCORE
 from spacy_maxent_parser.maxent._scaling import FEATURE, ActiveFeatures
@@ -46,6 +48,21 @@ def test_its_result_and_its_error_come_back():
     assert interruptibly(divmod, 7, 2) == (3, 1)
     with pytest.raises(ZeroDivisionError):
         interruptibly(divmod, 7, 0)
+
+
+def test_the_command_tidies_up_and_leaves_quietly(tmp_path):
+    trees, output = SAMPLE / "dev.mrg", tmp_path / "out"
+    command = [sys.executable, "-m", "spacy", "maxent", "train", trees, "--dev", trees]
+    process = subprocess.Popen(
+        [*command, "--lang", "xx", "-o", output],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    assert "Wrote" in process.stderr.readline() and output.exists()
+    process.send_signal(signal.SIGINT)
+    assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == 130 and not output.exists()
 
 
 def test_gis_stops_in_the_middle_of_an_iteration():

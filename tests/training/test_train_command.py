@@ -1,6 +1,7 @@
 """`spacy maxent train`."""
 
 import errno
+import sys
 
 import pytest
 import spacy
@@ -100,6 +101,17 @@ def test_a_failure_midway_leaves_the_best_model_so_far(train, tmp_path, monkeypa
     [best] = (tmp_path / "out").glob("checkpoints-*/model-best")
     assert result.exit_code == 1 and str(best.relative_to(tmp_path)) in result.stderr
     assert spacy.load(best)("It rained.")._.parse_trees
+
+
+def test_ctrl_c_waits_for_no_further_save(train, monkeypatch):
+    def interrupt(*args):
+        raise KeyboardInterrupt
+
+    saves = []
+    monkeypatch.setattr(training.Training, "update", interrupt)
+    monkeypatch.setattr(training.Training, "parts", saves.append)
+    monkeypatch.setattr("os._exit", sys.exit)
+    assert train("--config", "fast", "--lang", "xx").exit_code == 130 and not saves
 
 
 @pytest.mark.parametrize("failing", ["spaCy's files", "os.fsync"])
