@@ -26,6 +26,11 @@ def rare_collections() -> Iterator[None]:
     gc.set_threshold(100_000, 1, 2**30)
     try:
         yield
+    except KeyboardInterrupt:
+        if not gc.get_freeze_count():  # restarts its counts, or a full collection would be due now
+            gc.freeze()
+            gc.unfreeze()
+        raise
     finally:
         gc.set_threshold(*thresholds)
 
