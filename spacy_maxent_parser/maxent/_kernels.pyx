@@ -73,7 +73,7 @@ def find_pilots(const uint32_t[::1] keys, int bucket_bits, int slot_bits):
     sizes = np.bincount(buckets, minlength=1 << bucket_bits)
     cdef const int32_t[::1] starts = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
     cdef const int32_t[::1] order = np.argsort(-sizes, kind="stable").astype(np.int32)
-    cdef uint16_t[::1] pilots = np.zeros(len(sizes) + 1, np.uint16)  # gathers read 32 bits
+    cdef uint16_t[::1] pilots = np.zeros(len(sizes) + 1, np.uint16)  # saved tables have one spare
     cdef uint32_t[::1] slots = np.zeros(len(keys), np.uint32)
     cdef int8_t[::1] taken = np.zeros(1 << slot_bits, np.int8)
     cdef int rank, bucket, pilot, i, j

@@ -28,8 +28,8 @@ class PredicateTable:
     """A perfect hash from a predicate's 32-bit key to its row, as kernels.h reads it.
 
     An empty slot has key 0 and a row of zeros. A binary decision has one weight a row: that of
-    action 1 less that of action 0. Scoring reads a row's mark and not `keys`, so it takes one
-    unknown predicate in 32,768 for a known one.
+    action 1 less that of action 0. Scoring reads a row's mark and not `keys`, so it takes up to
+    one unknown predicate in 32,768 for a known one.
     """
 
     pilots: NDArray[np.uint16]

@@ -4,7 +4,8 @@ memory       growing buffers, and the arena
 forest       trees under construction
 procedures   TAG, CHUNK, BUILD and CHECK: which actions are legal, and what they do
 model        a model's arrays in compiled form
-context      a state's atoms, and the probabilities of its actions
+context      a state's atoms, and the keys of its predicates
+scoring      the probabilities of its actions
 constraints  the further limits that users set
 search       the top K search of Table 4
 output       the trees found, as arrays and as text
@@ -36,6 +37,7 @@ include "forest.pxi"
 include "procedures.pxi"
 include "model.pxi"
 include "context.pxi"
+include "scoring.pxi"
 include "constraints.pxi"
 include "search.pxi"
 include "output.pxi"

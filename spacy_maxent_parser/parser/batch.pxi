@@ -38,6 +38,7 @@ cdef class Parser(Output):
 
     cdef int parse_sentence(self, int index, double margin) except -1 nogil:
         self.turn_to(index)
+        self.forget_scores()
         self.margin = margin
         self.search()
         if self.completed.size < self.wanted and margin < INFINITY:

@@ -79,7 +79,7 @@ cdef int hear_interruption() except -1:
     return 0
 
 
-cdef class Search(Context):
+cdef class Search(Scorer):
     cdef int beam_width, n_best, wanted
     cdef double mass, margin, best
     cdef bint table_4
@@ -96,7 +96,7 @@ cdef class Search(Context):
     cdef const int32_t* given_actions  # a whole derivation, to be scored
 
     def __init__(self, Procedures model not None, words, starts, settings):
-        Context.__init__(self, model, words, starts)
+        Scorer.__init__(self, model, words, starts)
         self.beam_width, self.n_best = settings.beam_width, settings.n_best
         self.mass, self.table_4, self.wanted = settings.mass, settings.table_4, settings.wanted
         if self.beam_width < 1 or self.n_best < 1 or model.programs[0].table.rows == NULL:

@@ -1,7 +1,7 @@
 """Settled contexts: coarse ones in which the treebank nearly always takes the same action.
 
 They do for all four procedures what the tag dictionary does for words with one tag, and spare the
-preset `fast` about half of its scoring. context.pxi says what they do to the probabilities.
+preset `fast` about half of its scoring. scoring.pxi says what they do to the probabilities.
 """
 
 from collections.abc import Sequence
