@@ -10,7 +10,9 @@ from spacy.language import Language
 FACTORY = "maxent_parser"
 
 
-def load_pipeline(model: str | Path | None, **settings: Any) -> tuple[Language, Any]:
+def load_pipeline(
+    model: str | Path | None, named_by: str = "--model", /, **settings: Any
+) -> tuple[Language, Any]:
     """The bundled English parser or a saved pipeline, and its component.
 
     A setting of None leaves the model's own.
@@ -24,7 +26,7 @@ def load_pipeline(model: str | Path | None, **settings: Any) -> tuple[Language, 
             name = _component_name(model)
             nlp = spacy.load(model, config={"components": {name: settings}} if settings else {})
         except (ValueError, KeyError, EOFError) as error:  # spaCy's own readers name no file
-            raise ValueError(f"--model {model} cannot be loaded: {str(error).strip()}") from None
+            raise ValueError(f"{named_by} {model} cannot be loaded: {str(error).strip()}") from None
         nlp.enable_pipe(name)
     nlp.max_length = sys.maxsize  # the limit guards against memory that this parser does not need
     return nlp, nlp.get_pipe(name)

@@ -41,7 +41,9 @@ class Plan:
     ) -> None:
         self._overrides = dict(map(_split_override, overrides))
         self._has_min_steps = passes is None and base is None
-        source = None if base is None else _load_base(base)
+        source = None
+        if base is not None:
+            source = load_pipeline(None if base == "bundled" else base, "--fine-tune")
         name = name or ("default" if source is None else _config_like(source[1]))
         self.config = _read(name)
         if source is not None:
@@ -122,13 +124,6 @@ class Plan:
         words = sum(map(len, open_corpus(config["paths"]["train"]).tokens))
         steps = max(passes * words / size, _MIN_STEPS if self._has_min_steps else 1)
         return int(math.ceil(steps / _EVALUATIONS) * _EVALUATIONS)
-
-
-def _load_base(model: str) -> tuple[Language, Any]:
-    try:
-        return load_pipeline(None if model == "bundled" else model)
-    except ValueError as error:
-        raise ValueError(str(error).replace("--model", "--fine-tune", 1)) from None
 
 
 def _config_like(parser: Any) -> str:

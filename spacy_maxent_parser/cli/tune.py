@@ -36,7 +36,7 @@ def tune(
     from ._saving import save_pipeline
 
     files = tree_files(dev)
-    nlp, parser = load_pipeline(None if model == "bundled" else model)
+    nlp, parser = load_pipeline(None if model == "bundled" else model, "the pipeline")
     is_own = model != "bundled" and Path(model, parser.name).is_dir()
     if output is None and not is_own:
         raise ValueError(f"{model} is installed, so name a folder for the tuned pipeline with -o")

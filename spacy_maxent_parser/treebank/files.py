@@ -1,6 +1,7 @@
 """Text files as they really come: in folders, compressed, in any encoding, with any line ends."""
 
 import codecs
+import errno
 import gzip
 import io
 import os
@@ -179,5 +180,9 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             stream.flush()
             os.fsync(stream.fileno())
         partial.replace(path)
+    except OSError as error:
+        if error.filename == str(partial) or error.errno == errno.ENOSPC:
+            error.filename = str(path)
+        raise
     finally:
         partial.unlink(missing_ok=True)
