@@ -94,7 +94,7 @@ class Parses:
         return self.nodes if is_all else self.nodes.take(self.node_indices(parses), axis=0)
 
     def skeletons(self, nodes: NDArray[np.int32]) -> list[str]:
-        return write_skeletons(nodes, [symbol.encode() for symbol in self.symbols])
+        return write_skeletons(nodes, list(map(str.encode, self.symbols)))
 
 
 def search(

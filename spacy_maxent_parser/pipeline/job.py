@@ -119,7 +119,7 @@ class Job:
                     parses[i] = encode(split)
         s.write(parses)
         # Strings are added each time, because a memory zone may have freed them.
-        hashes = np.array([s.docs[0].vocab.strings.add(t) for t in grammar.actions.tags], np.uint64)
+        hashes = np.array(list(map(s.docs[0].vocab.strings.add, grammar.actions.tags)), np.uint64)
         tags = np.concatenate([np.zeros(0, np.int32), *(result.tags for result in results)])
         s.write_tokens(hashes[tags], self.engine.settings.set_tags)
 
