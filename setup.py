@@ -10,16 +10,15 @@ from setuptools import Extension, find_packages, setup
 PACKAGE = "spacy_maxent_parser"
 CHECKED = os.environ.get("MAXENT_SANITIZE") == "1"
 
+hot_args = []
 if sys.platform == "win32":
     compile_args, link_args = ["/O2"], []
 elif CHECKED:
     link_args = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
     compile_args = ["-O0", "-g1", *link_args]  # optimising takes longer than it saves
 else:
-    compile_args, link_args = (
-        ["-O3", "-funroll-loops", "-g0", "-fno-math-errno", "-fno-trapping-math"],
-        [],
-    )
+    compile_args, link_args = ["-O2", "-g0", "-fno-math-errno", "-fno-trapping-math"], []
+    hot_args = ["-O3", "-funroll-loops"]  # slow to compile, so for the search alone
 
 extensions = [
     Extension(
@@ -27,7 +26,7 @@ extensions = [
         [source.as_posix()],
         include_dirs=[source.parent.as_posix(), f"{PACKAGE}/maxent"],
         depends=[header.as_posix() for header in source.parent.glob("*.h")],
-        extra_compile_args=compile_args,
+        extra_compile_args=compile_args + hot_args * (source.stem in ("_core", "_kernels")),
         extra_link_args=link_args,
     )
     for source in sorted(Path(PACKAGE).rglob("*.pyx"))
