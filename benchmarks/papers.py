@@ -135,9 +135,9 @@ class Lab:
         axes.plot([speeds[k] / 1000 for k in WIDTHS], [curve[k]["f1"] for k in WIDTHS], "o-")
         for k in WIDTHS:
             point = speeds[k] / 1000, curve[k]["f1"]
-            axes.annotate(f"K = {k}", point, xytext=(6, 2), textcoords="offset points", fontsize=8)
+            axes.annotate(str(k), point, xytext=(2, 5), textcoords="offset points", fontsize=8)
         axes.margins(0.12)
-        axes.set(xlabel="thousand words a second", ylabel="F1")
+        axes.set(xlabel="thousand words a second, at each K", ylabel="F1")
         print_accuracy("K = M", curve, ("words/s", {k: f"{v:,.0f}" for k, v in speeds.items()}))
 
     def length(self, axes: Axes) -> None:
