@@ -47,7 +47,7 @@ def compare(args: argparse.Namespace) -> Runs:
         peer.parse([tree.words() for tree in read_trees([args.warm_up])][:600])
         subprocess.run(["taskset", "-apc", str(CORES[-1]), str(peer.pid)], capture_output=True)
     for repeat in range(args.repeats):
-        for system in (*args.presets, SPACY_PARSER, TOKENIZER):
+        for system in (*args.presets, *(() if args.no_spacy else (SPACY_PARSER, TOKENIZER))):
             runs[system].append(measure(args, "throughput", system))
             if system in PRESETS[:2] and len(CORES) > 1:
                 runs[f"{system}, 2 threads"].append(measure(args, "throughput", system, 2))
@@ -125,7 +125,10 @@ def main() -> None:
     parser.add_argument("--stream-words", type=int, default=10_000_000)
     parser.add_argument("--plot", type=Path, help="where to draw F1 against speed")
     parser.add_argument("--brief", action="store_true", help="only the comparison")
+    parser.add_argument("--no-spacy", action="store_true", help="leave spaCy out of the comparison")
     args = parser.parse_args()
+    if args.no_spacy and args.plot:
+        parser.error("--plot draws spaCy's parser too, so it cannot go with --no-spacy")
     if args.opennlp and not args.warm_up:
         parser.error("--opennlp needs --warm-up")
     runs = compare(args)
