@@ -58,7 +58,9 @@ def test_a_full_disk_leaves_no_partial_shard(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", fail)
-    assert run("--shards", tmp_path).stderr == "Error: No space left on device\n"
+    [message] = run("--shards", tmp_path).stderr.splitlines()
+    assert message.startswith(f"Error: {tmp_path / 'part-0000000-'}")
+    assert message.endswith(".jsonl: No space left on device")
     assert list(tmp_path.iterdir()) == []
 
 
