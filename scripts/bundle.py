@@ -8,7 +8,7 @@ from spacy_maxent_parser.maxent.part import Part
 from spacy_maxent_parser.pipeline.parts import Source, read_folder, write_folder
 
 TARGET = Path(__file__).resolve().parents[1] / "spacy_maxent_parser" / "models" / "en"
-# Inflating these would take half the time of loading. Git and wheels compress them anyway.
+# Inflating these would be the largest cost of loading. Git and wheels compress them anyway.
 UNCOMPRESSED = ("grammar", "sparse", "dense")
 
 
