@@ -38,6 +38,7 @@ _MAX_WORDS = 120_000  # more would cost time and memory, and gain little
 _GROUP = 1000  # words
 _JUDGES = ("charniak", "collins1")  # Collins's other models take longer, and add no more
 _MIN_JUDGE_GAIN = 0.3  # in F1. Each judge takes longer to load, and more memory, than all the rest
+_MIN_JUDGE_GAIN_WITH_TRANSFORMER = 0.1  # beside a pretrained encoder, a judge costs little
 
 # Besides a preset's own search, each group of sentences gets one of these, in turn, so that the
 # confidence holds whatever the user sets.
@@ -161,7 +162,7 @@ class _KnownSpans:
         return self._scores[np.searchsorted(self._keys, self._key(spans))]
 
 
-def _worthwhile_sources(samples: Sequence[HeldOutLists]) -> list[str]:
+def _worthwhile_sources(samples: Sequence[HeldOutLists], min_gain: float) -> list[str]:
     """A generative model is evidence only if it adds enough to the sources before it."""
 
     def f1(sources: list[str]) -> float:
@@ -169,14 +170,16 @@ def _worthwhile_sources(samples: Sequence[HeldOutLists]) -> list[str]:
 
     sources = [name for name in samples[0].evidence if name not in _JUDGES]
     for judge in (name for name in _JUDGES if name in samples[0].evidence):
-        if f1([*sources, judge]) >= f1(sources) + _MIN_JUDGE_GAIN:
+        if f1([*sources, judge]) >= f1(sources) + min_gain:
             sources.append(judge)
     return sources
 
 
 def _tune_reranker(model: TrainedModel, groups: Sequence[Group], part: Part) -> dict[str, float]:
     samples = [wide_sample(model, group, _JUDGES) for group in groups]
-    sources = _worthwhile_sources(samples)
+    has_transformer = model.has_dense and model.dense[1].is_frozen
+    min_gain = _MIN_JUDGE_GAIN_WITH_TRANSFORMER if has_transformer else _MIN_JUDGE_GAIN
+    sources = _worthwhile_sources(samples, min_gain)
     judges = [name for name in sources if name in _JUDGES]
     fit_reranker(samples, sources, with_trees=True).save(part)
     # A reranker is too sure of lists that it was fitted to, so the confidence learns from others.

@@ -9,10 +9,12 @@ import toy
 from pipelines import TINY
 from small_training import CNN, NAME, SAMPLE, TREES, examples_of, learn, parses, run, start
 from spacy.tokens import Doc
+from tiny_encoder import architecture
 
 from spacy_maxent_parser.doc.gold import make_gold_doc
 from spacy_maxent_parser.store import parts
 from spacy_maxent_parser.store.part import Part
+from spacy_maxent_parser.training import tuning
 from spacy_maxent_parser.training.tuning import tune
 from spacy_maxent_parser.treebank.reader import parse_tree
 
@@ -91,6 +93,23 @@ def test_a_tok2vec_and_docs_of_several_sentences(is_shared, tmp_path):
     assert tune(nlp, docs) == {"sentences": 12, "f1": 100, "reranked_f1": 100}
     nlp.to_disk(tmp_path)
     assert_tuned(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "has_transformer, gain, is_used",
+    [(False, 0.2, False), (False, 0.4, True), (True, 0.05, False), (True, 0.2, True)],
+)
+def test_a_judge_must_earn_its_time(has_transformer, gain, is_used, request, monkeypatch):
+    def held_out_f1(samples, rerankers):
+        return 90 + gain * bool(rerankers and "charniak" in rerankers[0].weights)
+
+    monkeypatch.setattr(tuning, "held_out_f1", held_out_f1)
+    tok2vec = architecture(request.getfixturevalue("tiny_encoder")) if has_transformer else CNN
+    nlp, optimizer, examples = start(tok2vec, systems=["charniak"])
+    learn(nlp, optimizer, examples, 2)
+    tune(nlp, gold_docs(nlp, [parse_tree(tree) for tree in TREES * 3]))
+    reranker, _ = nlp.get_pipe(NAME).holder.model().reranker
+    assert ("charniak" in reranker.weights) == is_used
 
 
 def test_trees_that_teach_nothing():
