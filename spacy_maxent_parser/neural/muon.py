@@ -12,7 +12,8 @@ from thinc.api import Optimizer
 
 from ..kernels.arrays import Floats
 
-_HIDDEN_MATRIX = re.compile(r"[WU]\d+|projection")  # as lstm.py and dense.py name them
+# As lstm.py, transformer.py and dense.py name them.
+_HIDDEN_MATRIX = re.compile(r"[WU]\d+|P|projection")
 _DAMPING = 1e-5  # of the largest squared singular value; weaker directions are noise
 
 

@@ -64,7 +64,8 @@ def test_orthogonalising_keeps_the_singular_vectors_alone(shape):
     assert not orthogonalise(0 * matrices).any()
 
 
-def test_muon_steps_as_far_in_a_weak_direction_as_in_a_strong_one():
+@pytest.mark.parametrize("name", ["W0", "U1", "P", "projection"])
+def test_muon_steps_as_far_in_a_weak_direction_as_in_a_strong_one(name):
     gradient = np.diag([10, 1]).astype(np.float32)
-    moved, _ = Muon(0.1, 1.0)((0, "W0"), np.zeros_like(gradient), gradient)
+    moved, _ = Muon(0.1, 1.0)((0, name), np.zeros_like(gradient), gradient)
     np.testing.assert_allclose(moved, -0.1 * 2**0.5 * np.eye(2), atol=1e-3)
