@@ -100,7 +100,8 @@ def test_a_killed_run_resumes_to_the_same_model(command, optimizer, tmp_path):
 
 
 def test_a_transformer_resumes_to_the_same_model(command, tiny_encoder, monkeypatch):
-    command += [*SMALL, "--passes", "3", "--config", "transformer", "--encoder", tiny_encoder]
+    command += [*SMALL, *MUON, "--passes", "3"]
+    command += ["--config", "transformer", "--encoder", tiny_encoder]
     whole, learn = model_of(run(*command, "-o", "whole"), "whole"), Learner.learn
 
     def learn_or_fail(self, *args):
