@@ -21,6 +21,14 @@ vars:
   silver_words: 5000000  # as spaces divide them
   held_out: "../shared/cases/everyday.txt"
   threads: 2
+  # Two treebanks of this size repay a wider network, a fourth layer of features and more passes.
+  transformer_options: >-
+    --set schedule.passes=10 --set training.dropout=0.2 --set training.batcher.size=2500
+    --set training.optimizer.learn_rate.initial_rate=0.007
+    --set components.maxent_parser.model.hidden_width=384
+    --set components.maxent_parser.model.tok2vec.layers=[4,6,8,10]
+    --set components.maxent_parser.model.tok2vec.embed_width=384
+    --set components.maxent_parser.model.tok2vec.width=512
   # With so many trees, a network needs few passes and little dropout.
   english_options: >-
     --set schedule.passes=8 --set schedule.silver_passes=4.5 --set training.dropout=0.05
@@ -127,8 +135,7 @@ commands:
   - name: train-transformer
     help: "Train the network of the preset `transformer`. Needs the extra `transformers`"
     script:
-      # CRAFT's trees are gold. --silver gives them half as many passes as MASC's, which are more varied.
-      - "python -m spacy maxent train '${vars.treebanks}/masc/train' --silver '${vars.treebanks}/craft/train' --dev '${vars.treebanks}/masc/dev' --dev '${vars.treebanks}/craft/dev' --profile open-english --config configs/transformer.cfg --set schedule.silver_passes=3 --set schedule.gold_ending=0 --set training.eval_frequency=1400 --set paths.features=training/features --resume -o training/transformer"
+      - "python -m spacy maxent train '${vars.treebanks}/masc/train' '${vars.treebanks}/craft/train' --dev '${vars.treebanks}/masc/dev' --dev '${vars.treebanks}/craft/dev' --profile open-english --config configs/transformer.cfg ${vars.transformer_options} --set paths.features=training/features --resume -o training/transformer"
     deps:
       - "${vars.treebanks}/masc/train"
       - "${vars.treebanks}/masc/dev"
