@@ -181,9 +181,12 @@ def _tune_reranker(model: TrainedModel, groups: Sequence[Group], part: Part) -> 
     min_gain = _MIN_JUDGE_GAIN_WITH_TRANSFORMER if has_transformer else _MIN_JUDGE_GAIN
     sources = _worthwhile_sources(samples, min_gain)
     judges = [name for name in sources if name in _JUDGES]
-    fit_reranker(samples, sources, with_trees=True).save(part)
+    # Where the parser is strong, the many features of whole trees may fit only noise.
+    tried = {trees: cross_validate(samples, sources, with_trees=trees) for trees in (True, False)}
+    with_trees = held_out_f1(samples, tried[True]) >= held_out_f1(samples, tried[False])
+    fit_reranker(samples, sources, with_trees).save(part)
     # A reranker is too sure of lists that it was fitted to, so the confidence learns from others.
-    held_out = cross_validate(samples, sources, with_trees=True)
+    held_out = tried[with_trees]
 
     def reranked() -> Iterator[tuple[Lists, int, Marker]]:
         for group, own, beam, n in zip(groups, samples, cycle(_BEAMS), cycle((1, 5, 1, RERANKED))):

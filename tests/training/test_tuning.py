@@ -112,6 +112,18 @@ def test_a_judge_must_earn_its_time(has_transformer, gain, is_used, request, mon
     assert ("charniak" in reranker.weights) == is_used
 
 
+@pytest.mark.parametrize("gain", [-0.1, 0.1])
+def test_the_features_of_whole_trees_are_kept_only_if_they_help(gain, monkeypatch):
+    def held_out_f1(samples, rerankers):
+        return 90 + gain * bool(rerankers and rerankers[0].feature_weights.any())
+
+    monkeypatch.setattr(tuning, "held_out_f1", held_out_f1)
+    nlp = spacy.load(TINY)
+    tune(nlp, gold_docs(nlp))
+    reranker, _ = nlp.get_pipe(NAME).holder.model().reranker
+    assert reranker.feature_weights.any() == (gain > 0)
+
+
 def test_trees_that_teach_nothing():
     nlp = spacy.load(TINY, config=ACCURATE)
     tune(nlp, gold_docs(nlp, [parse_tree("(X (. .))")] * 10))
