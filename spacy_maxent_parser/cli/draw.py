@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from ..corpus.trees import PlacedTree
+from ..corpus.placed import PlacedTree
 from ..documents.kinds import TreePolicy, suffix_of
 from ..output.files import format_for, write_all
 from ..output.pictures import PICTURE_SUFFIXES, PictureFormat, draw_trees
@@ -59,7 +59,7 @@ def draw(
     trees = source.trees() if sentences is None else _chosen(source.trees(), _ranges(sentences))
     shown = (
         (
-            f"{p.file}:{p.line_of(p.tree)}",
+            f"{p.file}:{p.line_of(p.top)}",
             strip_annotations(p.tree) if functions is False else p.tree,
         )
         for p in trees

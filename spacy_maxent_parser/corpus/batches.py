@@ -1,9 +1,10 @@
 """Parsing passages in batches, in constant memory."""
 
+import gc
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar
 
 from spacy.attrs import LANG
@@ -48,9 +49,23 @@ def parse_batch(
     use: Callable[[Doc, TextPassage], _Result],
 ) -> list[_Result]:
     """What `use` makes of each parsed Doc. It must keep no Doc, whose words may be forgotten."""
-    with nlp.memory_zone() if len(nlp.vocab) > _MAX_VOCABULARY else nullcontext():
+    zone = nlp.memory_zone() if len(nlp.vocab) > _MAX_VOCABULARY else nullcontext()
+    with zone, _without_collections():
         inputs = (make_doc(nlp, passage, tokenized) for passage in batch)
         return [use(doc, passage) for doc, passage in zip(nlp.pipe(inputs), batch)]
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Nearly all of a batch's objects are freed by its end. Python's collector would meanwhile take
+    them for old ones, and so be led to visit every object of the model again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def batches(

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from ..documents.passage import free_key
 from ..output.tables import Table, TableRow
 from ..query.complexity import find_structures
-from ..treebank.node import Node
 from .matches import label_of
 from .patterns import Found, Patterns
+from .placed import PlacedTree
 from .trees import TreeSource
 
 _PLACE = ("file", "line", "sentence")
@@ -22,15 +22,15 @@ def concordance(source: TreeSource, patterns: Patterns, functions: bool = False)
 def counted_phrases(source: TreeSource) -> Table:
     """All that `complexity` counts, but for the words."""
 
-    def find(tree: Node) -> list[Found]:
-        return [Found(name, node, {}) for name, node in find_structures(tree)]
+    def find(placed: PlacedTree) -> list[Found]:
+        return [Found(name, placed.phrase(n), {}) for name, n in find_structures(placed.tree)]
 
     return _table(source, find, "structure", [], functions=False)
 
 
 def _table(
     source: TreeSource,
-    find: Callable[[Node], list[Found]],
+    find: Callable[[PlacedTree], list[Found]],
     kind: str | None,
     node_names: Sequence[str],
     functions: bool,
@@ -39,10 +39,10 @@ def _table(
 
     def rows() -> Iterator[TableRow]:
         for placed in source.trees():
-            for pattern, node, named in find(placed.tree):
-                start, end = placed.extent(node)
+            for pattern, phrase, named in find(placed):
+                node, (start, end) = placed.node(phrase), placed.extent(phrase)
                 cells = [
-                    *(placed.file, placed.line_of(node), placed.number),
+                    *(placed.file, placed.line_of(phrase), placed.number),
                     *([pattern] if kind else []),
                     placed.text_between(0, start),
                     placed.text_between(start, end),

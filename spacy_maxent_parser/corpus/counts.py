@@ -5,14 +5,14 @@ from typing import Any
 
 from ..output.tables import Table, TableRow
 from ..query.complexity import COUNTS, RATIOS, measure
-from ..treebank.node import Node
 from ..treebank.words import unescape
 from .patterns import Patterns
+from .placed import PlacedTree
 from .trees import TreeSource, WritingSample
 
 
 def count_matches(source: TreeSource, patterns: Patterns, by_record: bool) -> Table:
-    def count(trees: Iterable[Node]) -> list[int]:
+    def count(trees: Iterable[PlacedTree]) -> list[int]:
         totals = [0] * (2 + len(patterns.texts))
         for tree in trees:
             counts = [sum(map(_is_word, tree.words())), 1, *patterns.count(tree)]
@@ -23,14 +23,17 @@ def count_matches(source: TreeSource, patterns: Patterns, by_record: bool) -> Ta
 
 
 def measure_complexity(source: TreeSource, by_record: bool) -> Table:
-    return _table(source, by_record, [*COUNTS, *RATIOS], lambda trees: [*measure(trees).values()])
+    def count(trees: Iterable[PlacedTree]) -> list[Any]:
+        return list(measure(placed.tree for placed in trees).values())
+
+    return _table(source, by_record, [*COUNTS, *RATIOS], count)
 
 
 def _table(
     source: TreeSource,
     by_record: bool,
     columns: Sequence[str],
-    count: Callable[[Iterable[Node]], Sequence[Any]],
+    count: Callable[[Iterable[PlacedTree]], Sequence[Any]],
 ) -> Table:
     def row(sample: WritingSample) -> TableRow:
         record = sample.record.other_columns if sample.record else {}

@@ -10,9 +10,10 @@ from ..output.files import json_line
 from ..store.versions import SEARCH_LINES
 from ..treebank.function_tags import function_tags
 from ..treebank.node import Node
-from ..treebank.profiles import category, strip_annotations
+from ..treebank.profiles import category
 from .patterns import Found, Patterns
-from .trees import PlacedTree, TreeSource
+from .placed import PlacedTree
+from .trees import TreeSource
 
 
 class MatchFormat(str, Enum):
@@ -39,7 +40,7 @@ class MatchPrinter:
 
     def search(self, source: TreeSource, patterns: Patterns) -> Iterator[str]:
         for placed in source.trees():
-            if found := patterns.find(placed.tree):
+            if found := patterns.find(placed):
                 yield self._render(placed, found)
 
     def _render(self, sentence: PlacedTree, matches: list[Found]) -> str:
@@ -48,42 +49,40 @@ class MatchPrinter:
         return "".join(self._line(sentence, found) for found in matches)
 
     def _line(self, sentence: PlacedTree, found: Found) -> str:
-        node = found.node
+        phrase = found.phrase
         columns = []
         if self.where:
-            columns.append(f"{visible(sentence.file)}:{sentence.line_of(node)}:{sentence.number}")
+            columns.append(f"{visible(sentence.file)}:{sentence.line_of(phrase)}:{sentence.number}")
         if self.names_pattern:
             columns.append(found.pattern)
-        is_text = self.format is MatchFormat.text
-        columns.append(sentence.text_of(node) if is_text else self._brackets(sentence, node))
+        if self.format is MatchFormat.text:
+            columns.append(sentence.text_of(phrase))
+        else:
+            columns.append(sentence.brackets(phrase, self.functions))
         return "\t".join(columns) + "\n"
-
-    def _brackets(self, sentence: PlacedTree, node: Node) -> str:
-        is_as_wanted = self.functions or not sentence.may_have_functions
-        return str(node if is_as_wanted else strip_annotations(node))
 
     def _record(self, sentence: PlacedTree, found: Found) -> dict[str, Any]:
         passage = sentence.passage
         record = {
             "search_format": SEARCH_LINES.current,
             "file": sentence.file,
-            "line": sentence.line_of(found.node),
+            "line": sentence.line_of(found.phrase),
             "sentence": sentence.number,
-            "sentence_text": sentence.text_of(sentence.tree),
+            "sentence_text": sentence.text_of(sentence.top),
             **({"pattern": found.pattern} if self.names_pattern else {}),
-            **self._describe(sentence, found.node),
-            "named": {name: self._describe(sentence, node) for name, node in found.named.items()},
+            **self._describe(sentence, found.phrase),
+            "named": {name: self._describe(sentence, own) for name, own in found.named.items()},
         }
         if passage and passage.is_record:
             record["record"] = passage.fields
         return record
 
-    def _describe(self, sentence: PlacedTree, node: Node) -> dict[str, Any]:
-        start, end = sentence.extent(node)
+    def _describe(self, sentence: PlacedTree, phrase: Any) -> dict[str, Any]:
+        node, (start, end) = sentence.node(phrase), sentence.extent(phrase)
         described: dict[str, Any] = {"label": label_of(node)}
         if self.functions:
             described["functions"] = () if node.is_leaf else function_tags(node.label)
-        text, tree = sentence.text_of(node), self._brackets(sentence, node)
+        text, tree = sentence.text_of(phrase), sentence.brackets(phrase, self.functions)
         return {**described, "text": text, "start": start, "end": end, "tree": tree}
 
 

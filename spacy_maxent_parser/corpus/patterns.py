@@ -3,12 +3,12 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..documents.windows_1252 import decode_lines
 from ..query import tgrep, tregex
 from ..treebank.files import read_lines
-from ..treebank.node import Node
+from .placed import PlacedTree
 
 TOTALS = ("file", "words", "sentences")  # the columns that a table of counts starts with
 UNNAMED = "matches"  # and the column of a pattern from the command line
@@ -19,8 +19,8 @@ _NAMED = re.compile(r"([^\t]+?) *\t(.*)|(\w[\w\s/.()-]*?)(?:(?<!\s):\s|\s+=\s)(.
 
 class Found(NamedTuple):
     pattern: str  # its name
-    node: Node
-    named: Mapping[str, Node]
+    phrase: Any  # of a PlacedTree
+    named: Mapping[str, Any]
 
 
 class Patterns:
@@ -61,20 +61,24 @@ class Patterns:
             raise ValueError(f"the name {name!r} is taken, by a pattern or by a column of totals")
         self.add(name, text)
 
-    def find(self, tree: Node) -> list[Found]:
+    def find(self, placed: PlacedTree) -> list[Found]:
         """Each pattern's matches in turn."""
         texts = self.texts.items()
         if not self._is_tregex:
-            return [Found(name, n, {}) for name, text in texts for n in tgrep.search(tree, text)]
-        indexed = tregex.IndexedTree(tree)
+            return [
+                Found(name, placed.phrase(node), {})
+                for name, text in texts
+                for node in tgrep.search(placed.tree, text)
+            ]
+        indexed = placed.indexed()
         return [
             Found(name, match.node, match.names)
             for name, text in texts
             for match in tregex.search(indexed, text)
         ]
 
-    def count(self, tree: Node) -> list[int]:
+    def count(self, placed: PlacedTree) -> list[int]:
         if not self._is_tregex:
-            return [len(tgrep.search(tree, text)) for text in self.texts.values()]
-        indexed = tregex.IndexedTree(tree)
+            return [len(tgrep.search(placed.tree, text)) for text in self.texts.values()]
+        indexed = placed.indexed()
         return [tregex.count(indexed, text) for text in self.texts.values()]

@@ -20,59 +20,12 @@ from ..documents.reader import Document, kind_and_lines, open_documents
 from ..model.pipelines import load_pipeline
 from ..treebank.files import list_files
 from ..treebank.function_tags import function_tags, keep_function_tags
-from ..treebank.node import Node
 from ..treebank.notes import Notes, Skipped
 from ..treebank.reader import read_located, tree_files
-from ..treebank.words import unescape
 from .batches import parse_batch, streamed, streamlined, with_progress
+from .placed import ParsedTree, PlacedTree, ReadTree
 
 _ABOUT_THE_FOLDER = re.compile(r"(readme|licen[cs]e|copying|changelog)(\.\w+)?|.*_skel", re.I)
-
-
-@dataclass
-class PlacedTree:
-    """A clean tree with any function tags on its labels: the `number`th of its file."""
-
-    tree: Node
-    line: int
-    passage: TextPassage | None = None  # if the tree is from text
-    offsets: Sequence[tuple[int, int]] = ()  # of each word in the passage's text
-    may_have_functions: bool = True
-    file: str = ""
-    number: int = 0
-
-    @cached_property
-    def _places(self) -> dict[Node, int]:
-        return {leaf: place for place, leaf in enumerate(self.tree.leaves())}
-
-    @cached_property
-    def _words(self) -> list[str]:
-        return [unescape(word) for word in self.tree.words()]
-
-    def extent(self, node: Node) -> tuple[int, int]:
-        """The node's first word and its end, among the sentence's words."""
-        first = last = node
-        while first.children:
-            first = first.children[0]
-        while last.children:
-            last = last.children[-1]
-        return self._places[first], self._places[last] + 1
-
-    def line_of(self, node: Node) -> int:
-        if self.passage is None:
-            return self.line
-        return self.passage.line_of(self.offsets[self.extent(node)[0]][0])
-
-    def text_of(self, node: Node) -> str:
-        return self.text_between(*self.extent(node))
-
-    def text_between(self, start: int, end: int | None = None) -> str:
-        """These words on one line: as they were typed, if the tree is from text."""
-        if self.passage is None:
-            return " ".join(self._words[start:end])
-        if not (offsets := self.offsets[start:end]):
-            return ""
-        return " ".join(self.passage.text[offsets[0][0] : offsets[-1][1]].split())
 
 
 class WritingSample(NamedTuple):
@@ -80,7 +33,7 @@ class WritingSample(NamedTuple):
 
     file: str
     record: TextPassage | None
-    trees: Iterable[Node]
+    trees: Iterable[PlacedTree]
 
 
 @dataclass
@@ -113,10 +66,10 @@ class TreeSource:
         """One for each file; or with `by_record`, for each record of a file that has records."""
         for document in self._documents():
             if not (by_record and document.has_records):
-                yield WritingSample(document.name, None, (p.tree for p in self._trees_of(document)))
+                yield WritingSample(document.name, None, self._trees_of(document))
                 continue
             for passage, trees in self._parsed(document):
-                yield WritingSample(document.name, passage, [placed.tree for placed in trees])
+                yield WritingSample(document.name, passage, trees)
 
     def report(self) -> None:
         """Tells the user what was done to the tree files."""
@@ -152,7 +105,7 @@ class TreeSource:
             if self.needs_function_tags and not self._has_function_tags:
                 phrases = (node for node in tree.preorder() if not node.is_leaf)
                 self._has_function_tags = any(function_tags(node.label) for node in phrases)
-            yield PlacedTree(tree, line)
+            yield ReadTree(tree, line)
 
     def _parsed(self, document: Document) -> Iterator[tuple[TextPassage, list[PlacedTree]]]:
         batches = streamed(document.passages, self.settings.get("threads"))
@@ -170,16 +123,7 @@ def _placed(doc: Doc, passage: TextPassage) -> list[PlacedTree]:
     is_in_place = len(doc) and doc[-1].idx + len(doc[-1]) == len(passage.text.rstrip())
     if not is_in_place and doc.text != passage.text:
         passage = passage._replace(text=doc.text.strip(), line_starts=())
-    return [
-        PlacedTree(
-            sentence.nodes(functions=True)[0],
-            passage.line,
-            passage,
-            sentence.offsets(),
-            may_have_functions=sentence.functions(0) is not None,
-        )
-        for sentence in all_sentences(doc)
-    ]
+    return [ParsedTree(sentence, passage) for sentence in all_sentences(doc)]
 
 
 def _files_in(source: Path, reading: InputOptions) -> list[Path]:
