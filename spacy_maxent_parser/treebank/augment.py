@@ -6,7 +6,7 @@ import re
 import zlib
 from collections.abc import Callable
 
-from . import noun_variants, rephrase, shorten
+from . import hyphens, noun_variants, rephrase, shorten
 from .node import Node
 from .profiles import PENN_LABELS, copy, rebuild
 from .words import escape, normalize, unescape
@@ -19,11 +19,14 @@ _EMOJI = "😀 😂 😊 😍 😭 😅 🤔 🙄 😎 🙂 👍 🙏 👏 🎉 
 _NAMES = "anna info help news shop docs blog mail team j.smith data my-site tickets k42".split()
 _CLITICS = frozenset("n't 'm 've 're".split())
 _MAX_CASUAL_WORDS = 20
+_WHOLE_WORDS = 0.5  # of the variants of a tree with a split `well-known`, those that join it
 _DOMAINS = "com org net edu io co.uk de gov".split()
 
 
 def everyday_variant(tree: Node, rng: random.Random) -> Node | None:
     """One variant of a clean tree, or None if the kind that was drawn does not suit this tree."""
+    if (joined := hyphens.with_whole_words(tree)) and rng.random() < _WHOLE_WORDS:
+        return joined
     change, *more = rng.choices(_KINDS, _WEIGHTS)[0]
     if change in _NEEDS_PENN and tree.label not in PENN_LABELS:
         return None
