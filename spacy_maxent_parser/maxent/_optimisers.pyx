@@ -32,7 +32,9 @@ cdef class OnlineWeights:
     cdef float* weights
     cdef float* history
     cdef int width
-    cdef float learn_rate, dropout
+    cdef float dropout
+    cdef public float learn_rate
+    cdef public bint is_closed  # to new predicates
     cdef uint64_t random
 
     def __cinit__(self, float learn_rate, float dropout, uint64_t seed):
@@ -147,7 +149,7 @@ cdef class OnlineWeights:
             loss -= p[actions[event]]
             kernels().exponentiate(&p[0], width)
             p[actions[event]] -= 1
-            if p[actions[event]] < -SURPRISE:
+            if p[actions[event]] < -SURPRISE and not self.is_closed:
                 self.admit(&seen[0], &rows[0], n)
             if p[actions[event]] < -NEGLIGIBLE:
                 self.step(&rows[0], n, &p[0], min(width, self.width))

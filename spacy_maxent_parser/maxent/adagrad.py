@@ -35,7 +35,7 @@ class AdaGrad:
     ) -> None:
         self._empty_weights = partial(OnlineWeights, learn_rate, dropout, seed)
         self._weights = self._empty_weights()
-        self._max_predicates = max_predicates
+        self._learn_rate, self._max_predicates = learn_rate, max_predicates
         self._rng = np.random.default_rng(seed)
         self._inertia, self._least_history = inertia, 0.0
 
@@ -57,10 +57,24 @@ class AdaGrad:
         """Keeps the memory from growing with the corpus."""
         limit = max(_ROWS_PER_KEPT * self._max_predicates, _MIN_ROW_LIMIT)
         if len(self._weights) > limit or self._weights.n_waiting > _WAITING_PER_ROW * limit:
-            kept = self._most_important(limit // 2)
-            state = self._weights.state()
-            state |= {name: state[name][kept] for name in ("keys", "weights", "history")}
-            self._replace(state | {"waiting": state["waiting"][:0]})
+            self._prune(limit // 2)
+
+    def wind_down(self, left: float) -> None:
+        """Call it before each step of a run's ending, with the share of that ending that is left.
+
+        The rate falls to zero. Only the predicates that the table will keep go on learning, so
+        they make up for the others.
+        """
+        if len(self._weights) > self._max_predicates or self._weights.n_waiting:
+            self._prune(self._max_predicates)
+        self._weights.is_closed = True
+        self._weights.learn_rate = left * self._learn_rate
+
+    def _prune(self, n_kept: int) -> None:
+        kept = self._most_important(n_kept)
+        state = self._weights.state()
+        state |= {name: state[name][kept] for name in ("keys", "weights", "history")}
+        self._replace(state | {"waiting": state["waiting"][:0]})
 
     def _most_important(self, n: int) -> NDArray[np.intp]:
         return np.argsort(-self._weights.importance(self._least_history), kind="stable")[:n]

@@ -1,5 +1,6 @@
 """The weights of a model in training: the four sparse tables and the dense term."""
 
+import math
 import random
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from spacy.util import logger
 from thinc.api import Model, Optimizer
 
+from ..maxent.adagrad import AdaGrad
 from ..maxent.progress import Progress
 from ..model import slot as slots
 from ..model.recipe import Recipe
@@ -42,7 +44,7 @@ from .mixing import Mixing
 from .tree_files import in_pieces
 
 _ONLINE_PIECE = 2000  # sentences whose events are shuffled together
-_DENSE_PIECE = 200  # sentences whose activations are held at once
+_DENSE_PIECE = 400  # sentences whose activations are held at once
 _COUNTED_PIECE = 10_000  # sentences whose words are counted together
 _LARGE_BLOCK = 31 << 20  # bytes
 
@@ -153,6 +155,8 @@ class Learner:
             self.random.shuffle(sentences)  # spaCy sorts each batch by length
         if docs or not self.recipe.is_online:
             size = len(sentences)
+        elif self.slot is not None:  # each piece's gradient counts alike, so none may be small
+            size = math.ceil(len(sentences) / math.ceil(len(sentences) / size))
         loss, n_words = 0.0, 0
         for piece in in_pieces(sentences, size):
             text = EncoderInput.of(self.grammar, [sentence.words for sentence in piece], vocab)
@@ -172,6 +176,11 @@ class Learner:
             n_words += len(batch.words)
             self._report(f"{self.n_learned:,} sentences", f"loss {loss / n_words:.3f} a word")
         return loss / n_words
+
+    def wind_down(self, left: float) -> None:
+        for trainer in self.trainers:
+            if isinstance(trainer, AdaGrad):
+                trainer.wind_down(left)
 
     def _report(self, *remarks: str) -> None:
         self.progress.report(", ".join(filter(None, (self.stage, *remarks))))

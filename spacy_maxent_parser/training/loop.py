@@ -62,8 +62,9 @@ class Loop:
         if self._holder.is_empty:
             self._start(parser, treebank.clean)
         self._training: Training = self._holder.resume()
-        self._trees, n_gold = treebank.derive(self._training)
-        self._steps = self._plan_steps(pace, n_gold)
+        self._trees, sizes = treebank.derive(self._training)
+        self._steps = self._plan_steps(pace, sizes)
+        self._n_ending_steps = pace.schedule.sparse_ending * len(self._steps)
         config = nlp.config.interpolate()
         self._options: Mapping[str, Any] = registry.resolve(
             config["training"], schema=ConfigSchemaTraining
@@ -87,10 +88,10 @@ class Loop:
         )
         nlp.initialize(lambda: ())  # the vocabulary and the tokenizer
 
-    def _plan_steps(self, pace: Pace, n_gold: int) -> list[NDArray[np.int32]]:
+    def _plan_steps(self, pace: Pace, sizes: Sequence[int]) -> list[NDArray[np.int32]]:
         """Writes their number into the config, where the learning rate's schedule reads it."""
         lengths = self._trees.lengths
-        size, words = min(pace.words_per_step, sum(lengths)), pace.schedule.words(lengths, n_gold)
+        size, words = min(pace.words_per_step, sum(lengths)), pace.schedule.words(lengths, sizes)
         n_steps = pace.n_steps or max(math.ceil(words / size), pace.min_steps)
         stretch = n_steps * size / words if pace.n_steps or n_steps == pace.min_steps else 1.0
         options = self._nlp.config["training"]
@@ -103,7 +104,7 @@ class Loop:
             rate["total_steps"] = n_steps
         self._words_per_pass = words / pace.schedule.passes
         say(f"Training for {n_steps:,} steps")
-        return pace.schedule.steps(lengths, n_gold, n_steps, stretch, self._seed)
+        return pace.schedule.steps(lengths, sizes, n_steps, stretch, self._seed)
 
     def _cache_features(self, folder: Path) -> None:
         learner = self._training.learner
@@ -151,6 +152,8 @@ class Loop:
         np.random.seed([self._seed, step])
         learner.random.seed(f"{self._seed} {step}")
         learner.stage = f"step {step + 1:,} of {len(self._steps):,}"
+        if (n_left := len(self._steps) - step) <= self._n_ending_steps:
+            learner.wind_down(n_left / self._n_ending_steps)
         loss = 0.0
         if trees := [self._trees[i] for i in self._steps[step].tolist()]:
             loss = learner.learn(trees, self._options["dropout"], self._nlp.vocab)

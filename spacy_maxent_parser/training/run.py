@@ -74,6 +74,7 @@ def train(
                 "--silver and --resume need a config like default, fast or transformer: the parser "
                 "alone, trained by AdaGrad, with our own encoder, corpus reader and schedule"
             )
+        sources = _silver_sources(parsed, pace)
         identity = plan.identity(), [s and s.digest() for s in (gold, held_out, parsed)]
         with run_folder(Path(output or scratch), identity, resume) as folder:
             to_learn, to_tune_on = _divided(gold, held_out, folder)
@@ -82,14 +83,26 @@ def train(
             if plan.base is not None:
                 plan.base.report_before(plan.dev_corpus)
                 to_learn = plan.base.naming_new_labels(to_learn)
-            with _learning(
-                plan, pace, to_learn, parsed.reported() if parsed else (), folder
-            ) as nlp:
+            with _learning(plan, pace, to_learn, [s.reported() for s in sources], folder) as nlp:
                 _finish(nlp, plan)
             if output is not None:
                 save_pipeline(nlp, Path(output))
                 say(f"Saved the pipeline to {output}")
     return nlp
+
+
+def _silver_sources(silver: GoldTrees | None, pace: Pace | None) -> list[GoldTrees]:
+    """One for each number of `silver_passes`."""
+    passes = pace.schedule.silver_passes if pace else None
+    if silver is None or not isinstance(passes, list):
+        return [] if silver is None else [silver]
+    sources = silver.one_for_each_path()
+    if len(sources) != len(passes):
+        raise ValueError(
+            f"schedule.silver_passes has {counted(len(passes), 'number')}, one for each --silver, "
+            f"but that was given {counted(len(sources), 'time')}"
+        )
+    return sources
 
 
 def _divided(
@@ -108,7 +121,7 @@ def _divided(
 
 @contextmanager
 def _learning(
-    plan: Plan, pace: Pace | None, gold: Iterable[Node], silver: Iterable[Node], folder: Path
+    plan: Plan, pace: Pace | None, gold: Iterable[Node], silver: list[Iterator[Node]], folder: Path
 ) -> Iterator[Language]:
     """Trains, and loads the best model. Cached features serve it too, until the block ends."""
     if pace is None:

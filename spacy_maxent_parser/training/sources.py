@@ -85,11 +85,12 @@ class GoldTrees(Iterable[Node]):
         first = list(islice(items, 1))
         self._options, self._copied = options, TreeFile()
         self.files: list[Path] = []
+        self._paths: list[Path] = []
         self.count = self._n_skipped = 0
         self.lang = (first[0].lang_ or None) if first and isinstance(first[0], Doc) else None
         if first and isinstance(first[0], str | PathLike):
-            paths = [Path(path) for path in chain(first, items)]
-            self.name, self.files = ", ".join(map(str, paths)), tree_files(paths)
+            self._paths = [Path(path) for path in chain(first, items)]
+            self.name, self.files = ", ".join(map(str, self._paths)), tree_files(self._paths)
         else:
             self.name = "the Docs"
             for tree in _trees_of(chain(first, items)):
@@ -102,6 +103,10 @@ class GoldTrees(Iterable[Node]):
             yield tree
         if not self.count:
             raise ValueError(f"{self.name}: found no trees")
+
+    def one_for_each_path(self) -> "list[GoldTrees]":
+        """Docs stay together."""
+        return [GoldTrees(path, self._options) for path in self._paths] or [self]
 
     def _read(self) -> Iterator[Node]:
         options, notes, skipped = self._options, Notes(), Skipped()

@@ -1,6 +1,7 @@
 """The trees of one run, on disk, and their preparation for the loop."""
 
 import os
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -22,27 +23,34 @@ _MAX_THREADS = 8
 
 
 class Treebank:
-    """`clean` has the gold trees and then the silver ones. `annotated` has the gold ones alone."""
+    """`clean` has the gold trees, and then the silver ones of each source in turn. `annotated` has
+    the gold ones alone."""
 
-    def __init__(self, folder: Path, gold: Iterable[Node], silver: Iterable[Node]) -> None:
+    def __init__(
+        self, folder: Path, gold: Iterable[Node], silver: Iterable[Iterable[Node]]
+    ) -> None:
         self._folder = folder
         self.clean, self._annotated = TreeFile(folder), TreeFile(folder)
         for tree in map(_as_on_a_doc, gold):
             self._annotated.append(tree)
             self.clean.append(strip_annotations(tree))
         self.n_gold = len(self.clean)
-        for tree in map(_as_on_a_doc, silver):
-            self.clean.append(strip_annotations(tree))
+        self._ends = [self.n_gold]  # of each source
+        for source in silver:
+            for tree in map(_as_on_a_doc, source):
+                self.clean.append(strip_annotations(tree))
+            self._ends.append(len(self.clean))
 
-    def derive(self, training: Training) -> tuple[DerivedFile, int]:
-        """The trees that can be derived, and how many are gold. Makes the side parts too."""
-        learner, derived, n_gold = training.learner, DerivedFile(self._folder), 0
+    def derive(self, training: Training) -> tuple[DerivedFile, list[int]]:
+        """The trees that can be derived, and how many each source has. Makes the side parts too."""
+        learner, derived = training.learner, DerivedFile(self._folder)
+        sizes = [0] * len(self._ends)
         for i, tree in enumerate(self.clean):
             if (sentence := learner.admit(tree)) is not None:
                 derived.append(sentence)
-                n_gold += i < self.n_gold
+                sizes[bisect_right(self._ends, i)] += 1
             learner.progress.report(f"prepared {i:,} of {len(self.clean):,} trees")
-        if not n_gold:
+        if not sizes[0]:
             raise ValueError("The parser can derive none of the training trees")
         learner.admit_words(derived)
         training.side.tally(learner.grammar, derived)
@@ -51,7 +59,7 @@ class Treebank:
             if not i % _COUNTED_AT_ONCE:
                 training.side.count(learner.progress)
         training.finish_side_parts()
-        return derived, n_gold
+        return derived, sizes
 
 
 def _as_on_a_doc(tree: Node) -> Node:

@@ -48,3 +48,22 @@ def test_pruning_leaves_the_trainer_whole():
     for _ in range(2):
         assert pruned.learn(events()) == whole.learn(events())
         assert [len(trainer.table(3).weights()[0]) for trainer in (pruned, whole)] == [1, 2]
+
+
+def test_while_it_winds_down_the_kept_predicates_make_up_for_the_dropped():
+    """Each event has the same two predicates, which share the work until one is dropped."""
+    both = events(3000)
+    both = replace(both, keys=np.tile(KEYS, 3000), offsets=np.arange(0, 6001, 2))
+    both = replace(both, actions=events().actions[::2].copy())
+
+    def error(trainer):
+        odds = np.exp(sum_predicates(trainer.table(3), KEYS)[:3])
+        return np.abs(odds / odds.sum() - TRUTH[0]).max()
+
+    plain, wound_down = AdaGrad(0.3, 0, 1, 0), AdaGrad(0.3, 0, 1, 0)
+    for left in (None, 1.0, 0.5):
+        if left:
+            wound_down.wind_down(left)
+        plain.learn(both)
+        wound_down.learn(both)
+    assert error(wound_down) < 0.03 < 0.1 < error(plain)

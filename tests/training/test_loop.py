@@ -69,12 +69,35 @@ def model_of(result, folder):
 
 def test_each_kind_gets_its_passes_and_the_end_is_gold():
     lengths, schedule = [5] * 100 + [5] * 300, Schedule(4, silver_passes=1.5, gold_ending=0.25)
-    steps = schedule.steps(lengths, 100, n_steps=17, stretch=1, seed=0)
+    steps = schedule.steps(lengths, [100, 300], n_steps=17, stretch=1, seed=0)
     order = np.concatenate(steps)
     assert list(map(len, steps)) == [50] * 17
     assert set(Counter(order[order < 100]).values()) == {4}
     assert Counter(Counter(order[order >= 100]).values()) == {1: 150, 2: 150}
     assert order[-99:].max() < 100 <= order[-105:].max()
+
+
+def test_each_source_of_silver_trees_may_have_passes_of_its_own(command, monkeypatch):
+    seen, learn = Counter(), Learner.learn
+
+    def counting(self, sentences, *args):
+        seen.update(sentence.words[0] for sentence in sentences)
+        return learn(self, sentences, *args)
+
+    monkeypatch.setattr(Learner, "learn", counting)
+    Path("more.trees").write_text(f"{SILVER.replace('Birds', 'Frogs')}\n" * 4)
+    command += ["--config", "fast", "--passes", 1, "--set=schedule.silver_passes=[3, 0.5]", "-o"]
+    assert "was given 1 time" in run(*command, "one").stderr
+    assert run(*command, "two", "--silver", "more.trees").exit_code == 0
+    assert (seen["Feed"], seen["Birds"], seen["Frogs"]) == (2, 18, 2)
+
+
+def test_the_sparse_model_winds_down_in_the_last_steps(command, monkeypatch):
+    shares = []
+    monkeypatch.setattr(Learner, "wind_down", lambda self, left: shares.append(left))
+    steps = ["--set=training.max_steps=8", "--set=schedule.sparse_ending=0.5"]
+    assert run(*command, *SMALL, *steps, "-o", "model").exit_code == 0
+    assert shares == [1, 0.75, 0.5, 0.25]
 
 
 def test_trees_come_back_from_disk_while_others_are_added():
