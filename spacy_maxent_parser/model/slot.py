@@ -76,10 +76,10 @@ def grow(model: Model, grammar: Grammar) -> set[str]:
     for name, array in weights.items():
         if array.shape != sizes[name]:
             padding = [(0, new - old) for old, new in zip(array.shape, sizes[name])]
-            set_weights(model, {name: np.pad(array, padding)})
             if model.has_grad(name):
                 gradient: Any = np.pad(to_numpy(model.get_grad(name)), padding)
                 model.set_grad(name, gradient)
+            set_weights(model, {name: np.pad(array, padding)})
             grown.add(name)
     return grown
 

@@ -60,6 +60,16 @@ class BiLSTM:
         self.vocabulary, self.weights = vocabulary, weights
         self.stack = lstm.LstmStack(weights)
 
+    @classmethod
+    def from_part(cls, part: Part) -> "BiLSTM":
+        vocabulary = part.array("vocabulary", np.uint32, None)
+        embed_width, width, depth = part.meta[BiLstmEncoder.KIND]
+        lstm.check_sizes(embed_width, width, depth)
+        if width != part.meta["width"]:
+            raise ValueError("its encoder and its projections differ in width")
+        sizes = shapes(len(vocabulary), embed_width, width, min(depth, len(part.arrays)))
+        return cls(vocabulary, load_weights(part, sizes, TABLE))
+
     def _rows(self, batch: Batch) -> NDArray[np.int32]:
         return positions(self.vocabulary, _keys(batch.words)).reshape(-1, len(_FIELDS))
 
@@ -136,13 +146,7 @@ class BiLstmEncoder(Encoder):
         save_weights(network.weights, part)
 
     def load(self, part: Part, is_live: bool) -> None:
-        vocabulary = part.array("vocabulary", np.uint32, None)
-        embed_width, width, depth = part.meta[self.KIND]
-        lstm.check_sizes(embed_width, width, depth)
-        if width != part.meta["width"]:
-            raise ValueError("its encoder and its projections differ in width")
-        sizes = shapes(len(vocabulary), embed_width, width, min(depth, len(part.arrays)))
-        self._network = BiLSTM(vocabulary, load_weights(part, sizes, TABLE))
+        self._network = BiLSTM.from_part(part)
 
     def resume(self, grammar: Grammar) -> None:
         network = self._network
