@@ -74,7 +74,8 @@ class Renderer:
         return Renderer, (self._job,)
 
     def __call__(self, batch: list[TextPassage]) -> str:
-        render, tokenized = self._job.printer.render, self._job.tokenized
+        printer, tokenized = self._job.printer, self._job.tokenized
+        render = printer.render_untouched if len(self._nlp.pipeline) == 1 else printer.render
         texts = parse_batch(self._nlp, batch, tokenized, lambda doc, p: render(doc, p.fields))
         return "".join(texts)
 

@@ -5,6 +5,8 @@ It is cached for as long as the Doc lives, and so must not refer to the Doc.
 
 from bisect import bisect_left
 
+from spacy.attrs import ORTH
+
 cimport cython
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from cpython.unicode cimport Py_UNICODE_ISSPACE
@@ -12,7 +14,7 @@ from cpython.unicode cimport Py_UNICODE_ISSPACE
 from ..query.index cimport index_layout
 from ..treebank._text cimport Text, finished, put, write
 from ..treebank.layout cimport read_skeleton
-from ._storage cimport is_plain, may_have_functions, orths_in, plain_layout
+from ._storage cimport is_plain, may_have_functions, orths_in, plain_layout, stored_values
 
 from ..treebank.function_tags import tagged_label
 from ..treebank.words import escape
@@ -282,6 +284,30 @@ cdef bint has_escapes(str word) noexcept:
         if character in "()[]{}" or Py_UNICODE_ISSPACE(character):
             return True
     return False
+
+
+def unchecked_brackets(doc):
+    """Each sentence's parse, for a Doc that is as the parser has just left it: its stored strings
+    are in order, and need no checks. None if one has several parses, complements or traces."""
+    cdef bytes table = doc.to_array(ORTH).tobytes()
+    cdef const uint64_t* orths = <const uint64_t*><const char*>table
+    cdef list words = [], trees = []
+    cdef Py_ssize_t i, start = 0
+    cdef Layout layout
+    cdef str text
+    for i in range(len(table) // sizeof(uint64_t)):
+        text = text_of(doc, orths[i])
+        if not has_escapes(text):
+            words.append(text)
+        elif not text.isspace():
+            words.append(escape(text))
+    for stored in stored_values(doc).values():
+        if not is_plain(stored):
+            return None
+        layout = plain_layout(stored)
+        trees.append(layout.brackets(0, tuple(words[start:start + layout.n_words])))
+        start += layout.n_words
+    return trees if start == len(words) else None
 
 
 def start_now(doc, record):

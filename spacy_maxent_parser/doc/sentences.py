@@ -3,3 +3,4 @@
 from ._lookup import all_sentences as all_sentences
 from ._lookup import sentence_around as sentence_around
 from ._sentence import ParsedSentence as ParsedSentence
+from ._sentence import unchecked_brackets as unchecked_brackets

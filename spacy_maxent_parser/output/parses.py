@@ -8,7 +8,7 @@ from typing import Any
 from spacy.tokens import Doc
 
 from ..doc.drawing import draw_svg, draw_text, visible
-from ..doc.sentences import ParsedSentence, all_sentences
+from ..doc.sentences import ParsedSentence, all_sentences, unchecked_brackets
 from ..doc.tree import tree_at
 from ..documents.passage import TextPassage, free_key, warn
 from ..store.versions import JSON_LINES
@@ -57,6 +57,10 @@ class Printer:
     def needs_dependencies(self) -> bool:
         return self.format == "conllu"
 
+    @property
+    def _has_marks(self) -> bool:
+        return self.complements or self.traces or self.functions
+
     def whole_file(self, rendered: Iterable[str]) -> Iterator[str]:
         """What `render` gave, with all that a file of this format has around it."""
         if self.format == "svg":
@@ -65,6 +69,14 @@ class Printer:
             yield from framed(page.HEADER, rendered, page.FOOTER)
         else:
             yield from rendered
+
+    def render_untouched(self, doc: Doc, fields: dict[str, Any]) -> str:
+        """`render`, but quicker, for a Doc that no other component has seen."""
+        is_plain = self.format == "penn" and self.n_best == 1 and not self._has_marks
+        if not (trees := is_plain and unchecked_brackets(doc)):
+            return self.render(doc, fields)
+        between = ")\t(TOP " if self.one_line else ")\n(TOP "
+        return f"(TOP {between.join(trees)})\n"
 
     def render(self, doc: Doc, fields: dict[str, Any]) -> str:
         sentences = all_sentences(doc)
@@ -86,7 +98,7 @@ class Printer:
         return "".join("\n".join(trees) + ("\n\n" if self.n_best > 1 else "\n") for trees in lists)
 
     def _brackets(self, doc: Doc, sentence: ParsedSentence) -> list[str]:
-        if not (self.complements or self.traces or self.functions):
+        if not self._has_marks:
             return [f"(TOP {sentence.brackets(rank)})" for rank in range(sentence.n_parses)]
         trees = (tree_at(doc, sentence, rank) for rank in range(sentence.n_parses))
         marks = {"complements": self.complements, "traces": self.traces}

@@ -55,6 +55,15 @@ def test_text_gives_a_tree_a_line():
     ]
 
 
+@pytest.mark.parametrize("one_line", [False, True])
+@pytest.mark.parametrize("settings", [{"preset": "fast"}, {"system": "collins2"}], ids=str)
+def test_an_untouched_doc_prints_as_any_other(settings, one_line):
+    nlp, printer = jobs.load_pipeline(None, **settings)[0], Printer(one_line=one_line)
+    texts = ["", " \n", "\n  It (really) rained.\u00a0Send e-mail to f(x) \\ {a}.\n\n\n \tA title "]
+    for doc in nlp.pipe([*texts, TEXT, "so it goes , " * 260]):
+        assert printer.render_untouched(doc, {}) == printer.render(doc, {})
+
+
 def test_files_and_folders_however_saved(tmp_path):
     (tmp_path / "a.txt").write_bytes(TEXT.replace("\n", "\r\n").encode("utf-16"))
     (tmp_path / "b.txt.gz").write_bytes(gzip.compress(TEXT.encode("utf-8-sig")))

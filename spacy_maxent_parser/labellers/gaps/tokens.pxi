@@ -44,7 +44,7 @@ cdef struct TokenType:
     uint8_t is_margin  # the > before a line of quoted mail
     int32_t ordinal  # if it can number an item: one more than the previous item's. Else 0
 
-cdef int CACHE_BITS = 14
+cdef int CACHE_BITS = 16
 cdef int SHORT_NUMBER_DIGITS = 2
 cdef uint32_t FULL_STOP = hash_lower(".")
 cdef str LINE_ENDS = "\n\r\v\f\x85\u2028"
