@@ -10,7 +10,7 @@ from ..store.part import Part
 from ..store.versions import SEARCH_OF_VERSION_1
 from .settings import PRESETS, Settings
 
-RERANKED = 100  # the length of the list that the reranker chooses from
+RERANKED = 100  # the length of the list that the reranker chooses from, unless a model has less
 PROPOSED = 10  # and of the list that a generative system works from: a longer one gains nothing
 _LIST_MARGIN = 14.0
 _CONSTRAINED_BEAM = 8  # a hypothesis may learn of a constraint only some words later
@@ -29,11 +29,13 @@ class SearchTuning:
     probabilities, and so its reranker and its confidence, depend on their weights.
 
     `beams` has `fast`, `balanced`, and `sparse`, which is `balanced` without a dense term.
+    `list_size` is how many parses are reranked.
     """
 
     dense_weight: float
     sparse_weight: float
     beams: Mapping[str, Beam]
+    list_size: int = RERANKED
 
     @classmethod
     def untuned(cls) -> "SearchTuning":
@@ -43,7 +45,10 @@ class SearchTuning:
         return replace(self, dense_weight=share, sparse_weight=round(1 - share, 2))
 
     def to_part(self) -> Part:
-        return Part(asdict(self))
+        meta = asdict(self)
+        if self.list_size == RERANKED:
+            del meta["list_size"]
+        return Part(meta)
 
     @classmethod
     def from_part(cls, part: Part) -> "SearchTuning":
@@ -54,7 +59,10 @@ class SearchTuning:
         for kind, (width, margin) in beams.items():
             if type(width) is not int or not 0 < width <= _MAX_WIDTH or not margin >= 0:
                 raise ValueError(f"its beam for {kind} is {width!r} and {margin!r}")
-        return cls(weights[0], weights[1], beams)
+        list_size = part.meta.get("list_size", RERANKED)
+        if type(list_size) is not int or not 0 < list_size <= RERANKED:
+            raise ValueError(f"its list_size is {list_size!r}")
+        return cls(weights[0], weights[1], beams, list_size)
 
     def search(
         self, settings: Settings, is_dense: bool, table_4: Mapping[str, Any] | None
@@ -64,7 +72,7 @@ class SearchTuning:
         n_best = max(settings.n_best, 1 if settings.system == "maxent" else PROPOSED)
         is_reranked = settings.reranks and n_best <= RERANKED
         if is_reranked:
-            n_best = RERANKED
+            n_best = max(n_best, self.list_size)
         if table_4 and not is_fast:
             n_best = max(n_best, table_4["M"])
             width = settings.beam_width or max(table_4["K"], n_best)
