@@ -123,7 +123,8 @@ def test_tuning_turns_down_a_network_that_does_harm(monkeypatch):
     before = evaluate(nlp, SAMPLE / "dev.mrg")["f1"]
     tune(nlp, SAMPLE / "dev.mrg")
     fast, balanced = (evaluate(nlp, SAMPLE / "dev.mrg", preset=p)["f1"] for p in PRESETS)
-    assert balanced >= fast - 1 > before
+    assert nlp.get_pipe(NAME).holder.model().tuning.dense_weight < 0.2
+    assert balanced >= fast - 2 > before  # a point is three phrases, and the searches differ
 
 
 def test_the_networks_share_grows_with_its_learning_and_the_treebank():
