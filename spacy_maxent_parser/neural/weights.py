@@ -30,7 +30,7 @@ def set_weights(model: Model, weights: Mapping[str, Any]) -> None:
     for name, array in weights.items():
         model.set_param(name, array.copy())
         if model.has_grad(name) and model.get_grad(name).shape != array.shape:
-            model.set_grad(name, np.zeros(array.shape, np.float32))  # it was another network's
+            model.set_grad(name, model.ops.alloc_f(array.shape))  # it was another network's
 
 
 def add_gradients(model: Model, gradients: Mapping[str, Any]) -> None:

@@ -4,7 +4,7 @@ A new unit reads at random, and nothing reads it yet. So a wider network can sta
 narrower one has learned.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -41,7 +41,7 @@ def widened(part: Part, grammar: Grammar, width: int, hidden: int) -> Part:
     return found
 
 
-def _copy_stack(old: Weights, new: Weights, depth: int) -> None:
+def _copy_stack(old: Mapping[str, Floats], new: Weights, depth: int) -> None:
     for i in range(depth):
         inputs, units = _DIRECTIONS if i else 1, (_DIRECTIONS, _GATES)
         _copy_units(old[f"W{i}"], new[f"W{i}"], inputs, units)
