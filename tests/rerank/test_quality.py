@@ -12,7 +12,7 @@ from spacy_maxent_parser.treebank.parseval import Parseval
 from spacy_maxent_parser.treebank.reader import parse_tree, read_trees
 from spacy_maxent_parser.treebank.words import unescape
 
-EVERY = 5  # a smaller sample could hide what reranking gains
+EVERY = 2  # a smaller sample hides what reranking gains
 LONG = 10  # words; shorter sentences recur by chance
 
 
