@@ -67,6 +67,10 @@ workflows:
     - pair-english
     - pair-transformer
     - bundle-paired
+    - teach
+    - train-wide
+    - train-sparse
+    - assemble
     - label-arcs
     - train-dependencies
     - make-lemmas
@@ -291,6 +295,41 @@ commands:
       - "python scripts/bundle.py training/averaged-english spacy_maxent_parser/models/en"
       - "python scripts/bundle.py training/paired-transformer spacy_maxent_parser/models/en --preset transformer"
     deps: [training/averaged-english, training/paired-transformer]
+
+  - name: teach
+    help: "Have the English model parse all the text, and the teacher the fifth that is most in doubt"
+    script:
+      - 'python scripts/unquote.py scripts/sample_text.py "${vars.text}" training/all.txt --words 11000000 --held-out "${vars.held_out}"'
+      - "python scripts/teach.py training/all.txt training/taught --share 0.2 --processes ${vars.threads}"
+      - 'python scripts/unquote.py scripts/short_trees.py training/taught/teacher training/taught-short.mrg --share 0.4 --held-out "${vars.held_out}"'
+    deps: ["${vars.text}", training/averaged-english, training/paired-transformer]
+    outputs: [training/taught, training/taught-short.mrg]
+
+  - name: train-wide
+    help: "Widen the English network, and have it learn the teacher's new trees: with much dropout, and then with little"
+    script:
+      - "python scripts/widen.py training/averaged-english training/widened-english --width 320 --hidden-width 128"
+      - 'python scripts/unquote.py -m spacy maxent train "${vars.treebanks}/masc/train" "${vars.treebanks}/craft/train" --silver training/taught/teacher --silver training/taught/student --silver training/taught-short.mrg --dev "${vars.treebanks}/masc/dev" --dev "${vars.treebanks}/craft/dev" --profile open-english-paired --fine-tune training/widened-english --config configs/english-wide.cfg --resume -o training/first-wide'
+      - 'python scripts/unquote.py -m spacy maxent train "${vars.treebanks}/masc/train" "${vars.treebanks}/craft/train" --silver training/taught/teacher --silver training/taught/student --silver training/taught-short.mrg --dev "${vars.treebanks}/masc/dev" --dev "${vars.treebanks}/craft/dev" --profile open-english-paired --fine-tune training/first-wide --config configs/english-wide.cfg --passes 2 --set schedule.silver_passes=[1.4,0.1,1.2] --set schedule.gold_ending=0.12 --set schedule.evaluations=1 --set training.dropout=0.05 --set training.optimizer.learn_rate.initial_rate=0.002 --resume -o training/wide-english'
+    deps: [training/averaged-english, training/taught, training/taught-short.mrg, configs/english-wide.cfg]
+    outputs: [training/wide-english]
+
+  - name: train-sparse
+    help: "Train a new sparse model on the trees of all the text. The first ones settle its contexts"
+    script:
+      - 'python scripts/unquote.py scripts/short_trees.py training/taught training/all-short.mrg --held-out "${vars.held_out}"'
+      - 'python scripts/unquote.py -m spacy maxent train "${vars.treebanks}/masc/train" "${vars.treebanks}/craft/train" --silver training/taught/teacher --silver training/taught/student --silver training/all-short.mrg --dev "${vars.treebanks}/masc/dev" --dev "${vars.treebanks}/craft/dev" --profile open-english-paired --config configs/english-fast.cfg --resume -o training/sparse-english'
+    deps: [training/taught, configs/english-fast.cfg, configs/english.templates]
+    outputs: [training/sparse-english]
+
+  - name: assemble
+    help: "Join those two, tune the result, and make it the bundled model"
+    script:
+      - "python scripts/assemble.py training/wide-english training/sparse-english training/final-english --rows 74000 --list-size 80"
+      - 'python scripts/unquote.py -m spacy maxent tune training/final-english "${vars.treebanks}/masc/dev" "${vars.treebanks}/craft/dev" --profile open-english-paired'
+      - "python scripts/bundle.py training/final-english spacy_maxent_parser/models/en"
+    deps: [training/wide-english, training/sparse-english]
+    outputs: [training/final-english]
 
   - name: label-arcs
     help: "Have en_core_web_trf give arcs to MASC's sentences and to the teacher's"

@@ -24,7 +24,7 @@ from spacy_maxent_parser.store.versions import JSON_LINES, SEARCH_LINES
 from spacy_maxent_parser.treebank.formats.json_lines import VERSIONS
 
 ESSAYS = """id,text,C,score
-007,"My mother-in-law left. It rained, and we stayed.",=1+1,-2.5
+007,"My mother-in-law went. It rained, and we stayed.",=1+1,-2.5
 b,,x,3
 c,We saw  the real-time clock.,y,4
 """
@@ -95,7 +95,7 @@ def test_the_listed_phrases_are_those_counted():
         for name in ["S", "VP", "C", "T", "DC", "CT", "CP", "CN"]
     )
     clauses = [row["match"] for row in rows if row["structure"] == "C" and row["id"] == "007"]
-    assert clauses == ["My mother-in-law left.", "It rained", "we stayed"]
+    assert clauses == ["My mother-in-law went.", "It rained", "we stayed"]
 
 
 def test_text_stays_text_in_a_workbook():

@@ -34,6 +34,19 @@ def test_an_assembled_pipeline_has_the_sparse_model_of_another(folder, tmp_path)
         assemble(folder / "network", folder / "other labels", tmp_path)
 
 
+def test_assembling_may_keep_only_the_longest_embeddings(folder, tmp_path):
+    def lengths(path):
+        with load(path).get_pipe(NAME).holder.parts()["dense"].opened() as part:
+            rows = (part.arrays["E"].astype(float) ** 2).sum(axis=1)
+            return dict(zip(part.arrays["vocabulary"].tolist(), rows))
+
+    script("assemble")["main"](folder / "network", folder / "sparse", tmp_path, rows=5)
+    old, new = lengths(folder / "network"), lengths(tmp_path)
+    assert len(new) == 5 and new.items() < old.items()
+    assert min(new.values()) >= max(old[key] for key in old.keys() - new.keys())
+    assert log_probs(load(tmp_path))
+
+
 def test_the_teacher_is_asked_about_the_doubtful_sentences():
     teach = script("teach")
     texts = [
