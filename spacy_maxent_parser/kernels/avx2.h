@@ -55,8 +55,18 @@ INLINE vu u_gather(const uint32_t* from, vu at) {
 INLINE vu u_bits_of(vf a) { return _mm256_castps_si256(a); }
 
 INLINE vu u_dot8(vu sum, vu a0, vu b0, vu a1, vu b1) {
+#if defined(__GNUC__) && !defined(__clang__) /* around the intrinsics, GCC copies and spills the sums */
+    static const __v16hi ones = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
+    vu pairs, others;
+    __asm__("vpmaddubsw %4, %3, %1; vpmaddubsw %6, %5, %2; vpaddw %2, %1, %1;"
+            "vpmaddwd %7, %1, %1; vpaddd %1, %0, %0"
+            : "+x"(sum), "=&x"(pairs), "=&x"(others)
+            : "x"(a0), "x"(b0), "x"(a1), "x"(b1), "m"(ones));
+    return sum;
+#else
     vu pairs = _mm256_add_epi16(_mm256_maddubs_epi16(a0, b0), _mm256_maddubs_epi16(a1, b1));
     return u_add(sum, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
+#endif
 }
 
 INLINE void sum_rows(const int8_t* const* rows, int n, size_t column, int16_t* sum) {
